@@ -14,6 +14,7 @@ from sparsemeta.estimators.arm_integrals import product_rules
 from sparsemeta.estimators.bayesian_lattice import SUMMARIES, summarise_posteriors
 from sparsemeta.estimators.bayesian_nodes import Priors
 
+# The prior on theta is from Günhan, Röver and Friede (2020).
 # benchmarks/bglmm_priors.py chose the scales for tau and the slope.
 PRIORS = Priors(theta=2.82, tau=1.0, slope=0.5, sigma=1.5, mu=10.0)
 

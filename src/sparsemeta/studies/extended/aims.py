@@ -17,6 +17,7 @@ from sparsemeta.studies.extended.outcomes import (
 )
 
 _WIDTH = "Intervals no wider than they need be"
+_PRIOR_MEDIAN_TAU2 = 0.45  # of BGLMM's half-normal(1) prior on tau
 
 
 class Judgement(NamedTuple):
@@ -80,6 +81,11 @@ def _tau2(outcomes: Outcomes) -> Judgement:
             if best.cells == ours.cells
             else f" against {best.bglmm_mse:.3f} in the {best.cells:,} cells where it has a fit."
         )
+    constant = ((outcomes.cells["tau2"] - _PRIOR_MEDIAN_TAU2) ** 2).mean()
+    measured += f" Answering {_PRIOR_MEDIAN_TAU2} without looking at the data gives {constant:.3f}"
+    measured += (
+        ", so this is no evidence that BGLMM estimates tau2 well." if constant <= ours.mse else "."
+    )
     return Judgement(
         "A lower mean squared error for tau2 than every thesis method, averaged over the cells",
         _verdict((rivals["mse"] > rivals["bglmm_mse"]).all(), rivals),
