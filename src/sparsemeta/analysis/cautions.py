@@ -16,6 +16,11 @@ from sparsemeta.reporting.wording import counted
 
 FEW_TRIALS = 5  # the least that Martin (2020) studied
 _RUNAWAY_TAU2 = 20.0  # 95% of true ratios would then span more than seven powers of ten
+_NO_EVENTS = "No trial has an event, so the data say nothing of the effect."
+_NO_EVENTS_DIFFERENCE = (
+    "No trial has an event. The revman convention still gives a risk difference, but the width of "
+    "its interval comes from the continuity correction, so treat it as a rough bound."
+)
 
 
 def data_warnings(trials: Trials, batch: Batch) -> Iterator[str]:
@@ -27,7 +32,7 @@ def data_warnings(trials: Trials, batch: Batch) -> Iterator[str]:
             "separate trials; check for duplicates or a shared control arm."
         )
     if tables.double_zero.all():
-        yield "No trial has an event, so the data say nothing of the effect."
+        yield _NO_EVENTS_DIFFERENCE if batch.options.measure == "RD" else _NO_EVENTS
         return
     for arm, events in (("treatment", tables.ai), ("control", tables.ci)):
         if not events.any() and batch.options.measure != "RD":

@@ -17,6 +17,9 @@ _CORRECTIONS = {
     "thesis": "0.5 was added to both event counts and both totals of each trial with a zero count",
     "always": "0.5 was added to all four cells of every table",
     "zero-cell": "0.5 was added to each empty cell",
+    "revman": "RevMan's rules applied: 0.5 was added to each cell of tables with an empty cell "
+    "(for a risk difference, in the variance only), and trials with no events (for an odds ratio, "
+    "also those with only events) were left out of ratios",
     "reciprocal": "the reciprocal of the other arm's size was the continuity correction for "
     f"tables with an empty cell {_SWEETING}",
     "treatment-arm": f"the treatment-arm continuity correction {_TO_SPARSE_TABLES} {_SWEETING}",
@@ -82,7 +85,12 @@ def methods_paragraph(analyses: Sequence[MetaAnalysis]) -> str:
 def _empty_cells(methods: Sequence[Method], options: Options) -> Iterator[str]:
     if corrected := [method.name for method in methods if method.uses_correction]:
         yield f"For {joined(corrected)}, {_CORRECTIONS[options.correction_name]}."
-    if raw := [method.name for method in methods if not method.uses_correction]:
+    raw = [method.name for method in methods if not method.uses_correction]
+    if options.as_revman and "MH" in raw:
+        raw.remove("MH")
+        same = corrected and options.correction_name == "revman"
+        yield "MH followed the same rules." if same else f"For MH, {_CORRECTIONS['revman']}."
+    if raw:
         yield f"{joined(raw)} worked on the counts themselves."
     if options.drop_double_zero:
         yield "Trials with no event in either arm were left out of every fit."

@@ -55,7 +55,10 @@ def command(
         text_option(f"For empty cells: {', '.join(CORRECTIONS[1:])}. Default: half.", "NAME"),
     ] = None,
     convention: Annotated[
-        str, text_option("`standard` follows metafor, `thesis` the source papers' code.", "NAME")
+        str,
+        text_option(
+            "`standard` follows metafor, `revman` RevMan, `thesis` the papers' code.", "NAME"
+        ),
     ] = Options.convention,
     level: LevelOption = Options.level,
     drop_double_zero: Annotated[

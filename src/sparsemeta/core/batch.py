@@ -27,7 +27,15 @@ class Batch:
 
     @cached_property
     def effects(self) -> Effects:
-        return Effects.of(self.corrected, self.options.measure)
+        effects = Effects.of(self.corrected, self.options.measure)
+        if self.corrects_variances_only:
+            return Effects(Effects.of(self.tables, "RD").y, effects.v)
+        return effects
+
+    @property
+    def corrects_variances_only(self) -> bool:
+        """RevMan takes a risk difference itself from the raw counts."""
+        return self.options.measure == "RD" and self.options.correction_name == "revman"
 
     @cached_property
     def kept_counts(self) -> BoolArray:

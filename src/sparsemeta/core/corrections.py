@@ -18,6 +18,8 @@ def correct(tables: Tables, options: Options) -> Tables:
             return _as_thesis(tables, 1 / tables.n2i, 1 / tables.n1i, options.measure)
         case "half":
             return _add_to_all_cells(tables, tables.has_zero_cell)
+        case "revman":
+            return as_revman(tables, options.measure)
         case "always":
             return _add_to_all_cells(tables, np.ones(tables.ai.shape, dtype=bool))
         case "zero-cell":
@@ -33,6 +35,18 @@ def correct(tables: Tables, options: Options) -> Tables:
         case "double-zero-cell":
             return _fill_empty_cells(tables, _has_two_empty_cells(tables))
     return tables
+
+
+def as_revman(tables: Tables, measure: str) -> Tables:
+    """RevMan adds 0.5 to tables with an empty cell, but not to those that it leaves out."""
+    return _add_to_all_cells(tables, tables.has_zero_cell & ~silent_trials(tables, measure))
+
+
+def silent_trials(tables: Tables, measure: str) -> BoolArray:
+    """Trials whose uncorrected counts say nothing of the measure."""
+    if measure == "RD":
+        return np.zeros(tables.ai.shape, dtype=bool)
+    return tables.double_zero if measure == "RR" else tables.double_zero | tables.only_events
 
 
 def _add_to_all_cells(

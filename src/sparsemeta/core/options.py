@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 MEASURES = ("RR", "OR", "RD")
-CONVENTIONS = ("standard", "thesis")
+CONVENTIONS = ("standard", "thesis", "revman")
 INTERVALS = ("wald", "t", "hksj", "mkh", "model")
 POOLINGS = ("iv", "mh")
 CORRECTIONS = (
@@ -29,7 +29,7 @@ class Options:
 
     measure: str = "RR"
     convention: str = "standard"
-    correction: str = "constant"  # `half` in the standard convention, `thesis` in the thesis's
+    correction: str = "constant"  # `half` in the standard convention, else the convention's own
     level: float = 0.95
     drop_double_zero: bool = False
     pooling: str = "iv"  # of the beta-binomial methods
@@ -71,8 +71,13 @@ class Options:
         return self.convention == "thesis"
 
     @property
+    def as_revman(self) -> bool:
+        """Whether to compute what Cochrane's Review Manager prints."""
+        return self.convention == "revman"
+
+    @property
     def correction_name(self) -> str:
         """The correction, with `constant` resolved by the convention."""
         if self.correction != "constant":
             return self.correction
-        return "thesis" if self.as_thesis else "half"
+        return "half" if self.convention == "standard" else self.convention

@@ -4,6 +4,8 @@ import numpy as np
 
 from sparsemeta.core.arrays import FloatArray, row_sum
 from sparsemeta.core.batch import Batch
+from sparsemeta.core.corrections import as_revman, silent_trials
+from sparsemeta.core.effects import Effects
 from sparsemeta.core.fit import Fit
 from sparsemeta.core.tables import Tables
 
@@ -15,7 +17,9 @@ def inverse_variance(batch: Batch) -> Fit:
 
 
 def mantel_haenszel(batch: Batch) -> Fit:
-    """Mantel-Haenszel on the uncorrected counts."""
+    """Mantel-Haenszel on the uncorrected counts, except in RevMan's convention."""
+    if batch.options.as_revman:
+        return _as_revman(batch.tables, batch.options.measure)
     fit = _mantel_haenszel(batch.tables, batch.options.measure)
     return fit.failing(
         ~np.isfinite(fit.estimate),
@@ -45,12 +49,29 @@ def peto(batch: Batch) -> Fit:
     return fit.with_values(k=(information > 0).sum(axis=1, dtype=np.float64))
 
 
+def mantel_haenszel_centre(batch: Batch) -> FloatArray:
+    """The Mantel-Haenszel estimate from the counts that the batch's effects come from."""
+    tables = batch.tables if batch.corrects_variances_only else batch.corrected
+    return _mantel_haenszel(tables, batch.options.measure).estimate
+
+
 def _mantel_haenszel(tables: Tables, measure: str) -> Fit:
     if measure == "RD":
         return _risk_difference(tables)
     fit = _risk_ratio(tables) if measure == "RR" else _odds_ratio(tables)
-    silent = tables.double_zero if measure == "RR" else tables.double_zero | tables.only_events
-    return fit.with_values(k=(~silent).sum(axis=1, dtype=np.float64))
+    return fit.with_values(k=(~silent_trials(tables, measure)).sum(axis=1, dtype=np.float64))
+
+
+def _as_revman(tables: Tables, measure: str) -> Fit:
+    corrected = as_revman(tables, measure)
+    if measure != "RD":
+        fit = _mantel_haenszel(corrected, measure)
+        changed = (corrected.n1i != tables.n1i).any(axis=1)
+        return fit.noting(changed, "0.5 was added to tables with an empty cell, as in RevMan")
+    # Greenland and Robins (1985), with the correction in the trials' variances only.
+    weights = tables.n1i * tables.n2i / (tables.n1i + tables.n2i)
+    variance = row_sum(weights**2 * Effects.of(corrected, "RD").v) / row_sum(weights) ** 2
+    return _common(_risk_difference(tables).estimate, variance)
 
 
 def _risk_ratio(tables: Tables) -> Fit:

@@ -42,9 +42,11 @@ def _run(method: Method, batch: Batch) -> Fit:
     replicates = batch.tables.replicates
     if batch.tables.k == 1 and method.heterogeneity:
         refusal = _refusal(replicates, ONE_TRIAL)
-        refusal.note[batch.has_no_contrast] = _NO_CONTRAST
+        if not _corrects_empty_differences(batch):
+            refusal.note[batch.has_no_contrast] = _NO_CONTRAST
         return refusal
-    if not (method.needs_events and batch.has_no_contrast.any()):
+    needs_events = method.needs_events and not _corrects_empty_differences(batch)
+    if not (needs_events and batch.has_no_contrast.any()):
         return method.load()(batch)
     empty, rest = np.flatnonzero(batch.has_no_contrast), np.flatnonzero(~batch.has_no_contrast)
     parts = [(empty, _refusal(len(empty), _NO_CONTRAST))]
@@ -52,6 +54,11 @@ def _run(method: Method, batch: Batch) -> Fit:
         remaining = Batch(batch.tables.map(lambda column: column[rest]), batch.options)
         parts.append((rest, method.load()(remaining)))
     return Fit.gather(parts)
+
+
+def _corrects_empty_differences(batch: Batch) -> bool:
+    """RevMan gives a risk difference even when no trial has an event."""
+    return batch.options.as_revman and batch.options.measure == "RD"
 
 
 def _run_by_trial_count(method: Method, batch: Batch, kept: BoolArray) -> Fit:

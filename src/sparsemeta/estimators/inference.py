@@ -71,8 +71,8 @@ def _with_lone_trials(method: Method, batch: Batch, fit: Fit) -> Fit:
     if not lone.any():
         return fit
     kept = kept_trials(method, batch)
-    counts = batch.corrected if method.uses_correction else batch.tables
-    effects = Effects.of(counts, batch.options.measure)
+    raw = not method.uses_correction
+    effects = Effects.of(batch.tables, batch.options.measure) if raw else batch.effects
     lone &= (kept & effects.defined).any(axis=1)
     note = fit.note.copy()
     note[lone] = f"{ONE_TRIAL}; the estimate is that trial's own"

@@ -69,6 +69,8 @@ METHODS = (
            "Kontopantelis et al. (2013)"),
     Method("DL2", "Two-step DerSimonian-Laird", "moments", "moments:two_step_dersimonian_laird",
            "DerSimonian and Kacker (2007)"),
+    Method("MH-DL", "DerSimonian-Laird about Mantel-Haenszel", "moments",
+           "mantel_haenszel_random:dersimonian_laird_about_mh", "DerSimonian and Laird (1986)"),
     Method("HO", "Hedges-Olkin", "moments", "moments:hedges_olkin", "Hedges and Olkin (1985)"),
     Method("HO2", "Two-step Hedges-Olkin", "moments", "moments:two_step_hedges_olkin",
            "DerSimonian and Kacker (2007)"),

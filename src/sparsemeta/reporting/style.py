@@ -62,7 +62,7 @@ class Style:
 
 # A method's place in its row fixes its marker and dashes: add to the end of a row only.
 _MEMBERS = (
-    ("DL", "DLp", "DLb", "HO", "PM", "HS", "DL2", "HO2", "IPM"),
+    ("DL", "DLp", "DLb", "HO", "PM", "HS", "DL2", "HO2", "IPM", "MH-DL"),
     ("HM", "SJ", "SJ2"),
     ("ML", "REML", "AREML"),
     ("AB", "RB", "RB0", "BM", "FB"),
