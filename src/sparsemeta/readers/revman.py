@@ -2,10 +2,14 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+from sparsemeta.readers.arms import ArmColumns
 from sparsemeta.readers.layout import Layout
-from sparsemeta.readers.problems import InputError, listing, shorten
+from sparsemeta.readers.problems import InputError, Problems, listing, shorten
+from sparsemeta.readers.revman_printed import Counts, is_swapped, lacks_total, non_events
+from sparsemeta.readers.revman_settings import Settings, beside, stated
 from sparsemeta.readers.sheet import Row, Sheet, key
 from sparsemeta.reporting.wording import counted
 
@@ -15,6 +19,8 @@ _NUMBERING_5 = ("Comparison Number", "Outcome Number", "Subgroup Number")
 _NUMBERING_WEB = ("Analysis group", "Analysis number")
 _MEANS = ("Mean 1", "SD 1", "Mean 2", "SD 2")
 _MEANS_WEB = ("Experimental mean", "Experimental SD", "Control mean", "Control SD")
+_PRINTED_EFFECT = ("Effect Estimate", "Mean")
+_ZERO = re.compile(r"0+([.,]0*)?")
 
 HEADINGS = {key(name) for name in _NUMBERING_5 + _NUMBERING_WEB}
 
@@ -24,6 +30,12 @@ class _Analysis:
     name: str = ""
     data_type: str = ""  # DIC for dichotomous, if the export says
     trials: list[tuple[Row, str]] = field(default_factory=list)  # each with its subgroup
+    settings: Settings = field(default_factory=Settings)
+
+    @property
+    def is_split(self) -> bool:
+        """Whether its subgroups must be fitted apart."""
+        return self.settings.has_total is False and len({part for _, part in self.trials}) > 1
 
 
 def is_revman(sheet: Sheet) -> bool:
@@ -48,25 +60,151 @@ def select(sheet: Sheet, layout: Layout) -> tuple[Sheet, Layout]:
         if by and key(by) != "analysis":
             raise InputError(f"{sheet.source}: --analysis all already groups by analysis.")
         by = "analysis"
-    width = len(sheet.header)
-    rows = tuple(
-        Row(row.number, (*(row[c] for c in range(width)), title, subgroup, *row.cells[width:]))
-        for title, analysis in chosen.items()
-        for row, subgroup in analysis.trials
-    )
     if len(chosen) == 1:
         sheet.notes.append(f"RevMan analysis {next(iter(chosen))}.")
+    arms = ArmColumns(events[0], sheet.find(n1i)), ArmColumns(events[1], sheet.find(n2i))
+    for title, analysis in chosen.items():
+        _drop_empty_arms(sheet, title, analysis, arms, sheet.find(study))
+    if not any(analysis.trials for analysis in chosen.values()):
+        raise InputError(f"{sheet.source}: there are no trials to analyse.", *sheet.notes)
+    chosen = {title: analysis for title, analysis in chosen.items() if analysis.trials}
+    _honour_swaps(sheet, chosen, arms)
+    _note_missing_totals(sheet, chosen)
     if skipped := [f"{n} {a.name}" for n, a in analyses.items() if n not in usable]:
         sheet.notes.append(
             f"Analyses without counts of events were passed over: {listing(skipped, 5)}."
         )
-    header = (*("" if key(name) == "subgroup" else name for name in sheet.header),)
+    sheet, by = _with_groups(sheet, chosen, by)
     return (
-        replace(sheet, header=(*header, "analysis", "subgroup"), rows=rows),
+        sheet,
         replace(layout, study=layout.study or study, by=by)
         if layout.ai
         else replace(layout, study=layout.study or study, by=by, ai=ai, n1i=n1i, ci=ci, n2i=n2i),
     )
+
+
+def _with_groups(
+    sheet: Sheet, chosen: dict[str, _Analysis], by: str | None
+) -> tuple[Sheet, str | None]:
+    """The trial rows, and a column to group them by that never pools subgroups without a total."""
+    added, within = ["analysis", "subgroup"], None
+    if any(analysis.is_split for analysis in chosen.values()):
+        by = by or "subgroup"
+        if key(by) not in added:
+            within = sheet.require(by)
+            by = f"subgroup and {sheet.header[within]}"
+            added.append(by)
+    width, rows = len(sheet.header), []
+    for title, analysis in chosen.items():
+        for row, subgroup in analysis.trials:
+            groups = [title, subgroup]
+            if analysis.is_split:
+                part = subgroup or "No subgroup"
+                groups = [f"{title}: {part}", part]
+                if within is not None:
+                    groups.append(f"{part}: {row[within]}" if row[within] else "")
+            cells = (*(row[c] for c in range(width)), *groups, *row.cells[width:])
+            rows.append(Row(row.number, cells))
+    header = ("" if key(name) == "subgroup" else name for name in sheet.header)
+    return replace(sheet, header=(*header, *added), rows=tuple(rows)), by
+
+
+def _note_missing_totals(sheet: Sheet, chosen: dict[str, _Analysis]) -> None:
+    for title, analysis in chosen.items():
+        if analysis.is_split:
+            sheet.notes.append(
+                f"The review gives no overall total for {title}, so each subgroup is fitted on "
+                "its own. Pooling them could count the same people twice."
+            )
+        elif analysis.settings.has_total is False and not analysis.trials[0][1]:
+            sheet.notes.append(
+                f"The review gives no total for {title}. Check that its trials can be pooled."
+            )
+
+
+def _drop_empty_arms(
+    sheet: Sheet, title: str, analysis: _Analysis, arms: Sequence[ArmColumns], study: int | None
+) -> None:
+    """RevMan lists a trial without data as 0 of 0. Events in an arm of 0 remain an error."""
+    kept = []
+    for row, subgroup in analysis.trials:
+        if len(row.cells) <= len(sheet.header) and any(
+            _ZERO.fullmatch(row[arm.total]) and _ZERO.fullmatch(row[arm.events] or "0")
+            for arm in arms
+        ):
+            sheet.notes.append(
+                f"Row {row.number} ({shorten(row[study])}) of {title} has an arm of 0 people, "
+                "and was left out as not estimable."
+            )
+        else:
+            kept.append((row, subgroup))
+    if not kept:
+        sheet.notes.append(f"No trial of {title} is estimable, so it was not fitted.")
+    analysis.trials = kept
+
+
+def _honour_swaps(sheet: Sheet, chosen: dict[str, _Analysis], arms: Sequence[ArmColumns]) -> None:
+    """RevMan exports the counts as entered, even where it analyses those without the event."""
+    effect, unknown = sheet.find(*_PRINTED_EFFECT), []
+    for title, analysis in chosen.items():
+        counts = {row: found for row, _ in analysis.trials if (found := _counts(sheet, row, arms))}
+        printed = is_swapped((found, row[effect]) for row, found in counts.items())
+        setting = analysis.settings.swapped
+        swapped = printed if setting is None else setting
+        if swapped is None:
+            unknown.append(title)
+        elif swapped:
+            if not counts and any(arm.total is None for arm in arms):
+                raise InputError(
+                    f"{sheet.source}: the review swaps event and non-event in {title}, which "
+                    "needs the arms' sizes under RevMan's own headings. Restore those columns."
+                )
+            evidence = "its setting says" if setting else "its printed effects show"
+            sheet.notes.append(
+                f"The review swaps event and non-event in {title}, as {evidence}. The events "
+                "counted here are the people without the outcome: each total less its events."
+            )
+            counts = {row: non_events(found) for row, found in counts.items()}
+        if printed is not None and printed != swapped:
+            sheet.notes.append(
+                f"The effects printed for {title} contradict its 'swap event and non-event' "
+                "setting. The setting was followed: check the result against the review."
+            )
+        analysis.trials = [
+            (_holding(row, arms, counts[row]) if row in counts else row, subgroup)
+            for row, subgroup in analysis.trials
+        ]
+    if unknown:
+        sheet.notes.append(
+            f"Whether the review swaps event and non-event is unknown for {listing(unknown, 5)}: "
+            "no setting or printed effect shows it. The events are counted as entered."
+        )
+
+
+def _counts(sheet: Sheet, row: Row, arms: Sequence[ArmColumns]) -> Counts | None:
+    """None for a faulty row, which is reported later with the file's other faults."""
+    counts = tuple(n for arm in arms for n in arm.read(sheet, row, Problems(sheet.source), ""))
+    return counts if len(counts) == 4 and counts[1] and counts[3] else None
+
+
+def _holding(row: Row, arms: Sequence[ArmColumns], counts: Counts) -> Row:
+    """Every row is rewritten, swapped or not, so that a column keeps to one style of number."""
+    cells = {}
+    for arm, events, size in zip(arms, counts[::2], counts[1::2], strict=True):
+        if arm.total is None or not row[arm.total]:
+            cells[arm.events] = f"{events}/{size}"
+        else:
+            cells |= {arm.events: str(events), arm.total: str(size)}
+    return Row(row.number, tuple(cells.get(c, cell) for c, cell in enumerate(row.cells)))
+
+
+def _settle_total(sheet: Sheet, analysis: _Analysis) -> None:
+    """Where the export does not say whether there is a total, its weights may."""
+    weight, effect = sheet.find("Weight"), sheet.find(*_PRINTED_EFFECT)
+    if analysis.settings.has_total is not None or weight is None:
+        return
+    if lacks_total([(part, row[weight], row[effect]) for row, part in analysis.trials]):
+        analysis.settings = replace(analysis.settings, has_total=False)
 
 
 def _analyses_of_5(sheet: Sheet) -> dict[str, _Analysis]:
@@ -83,22 +221,37 @@ def _analyses_of_5(sheet: Sheet) -> dict[str, _Analysis]:
         headings.setdefault((number, part), row[name] if part != "0" else "")
         if part == "0" and (row[data_type] or (is_first and data_type is None)):
             analysis.name, analysis.data_type = row[name], row[data_type]
+            analysis.settings = stated(sheet, row)
         elif part == "0" or not (is_first or row[data_type]):
             analysis.trials.append((row, headings[number, part]))
+    for analysis in analyses.values():
+        _settle_total(sheet, analysis)
     return analyses
 
 
 def _web_analyses(sheet: Sheet, layout: Layout) -> dict[str, _Analysis]:
     group, number = map(sheet.require, _NUMBERING_WEB)
     name, subgroup, scope = map(sheet.find, ("Analysis name", "Subgroup", "Applicability"))
-    # A trial split over subgroups appears once more, whole, for the overall result.
-    repeated = "overallonly" if key(layout.by or "") == "subgroup" else "subgrouponly"
+    settings = beside(sheet)
     analyses: dict[str, _Analysis] = defaultdict(_Analysis)
     for row in (row for row in sheet.rows if row[number]):
         analysis = analyses[f"{_whole(row[group])}.{_whole(row[number])}"]
-        analysis.name = row[name]
+        if not analysis.trials:
+            identity = row[group], row[number], row[name]
+            analysis.name, analysis.settings = (
+                row[name],
+                settings.get(identity) or stated(sheet, row),
+            )
         analysis.trials.append((row, row[subgroup]))
     for analysis in analyses.values():
+        scopes = {key(row[scope]) for row, _ in analysis.trials}
+        if scopes == {"subgrouponly"}:
+            analysis.settings = replace(analysis.settings, has_total=False)
+        elif "overallonly" not in scopes:
+            _settle_total(sheet, analysis)
+        # A trial split over subgroups appears once more, whole, for the overall result.
+        by_subgroup = key(layout.by or "") == "subgroup" or analysis.settings.has_total is False
+        repeated = "overallonly" if by_subgroup else "subgrouponly"
         once = [trial for trial in analysis.trials if key(trial[0][scope]) != repeated]
         analysis.trials = once or analysis.trials
     return analyses
