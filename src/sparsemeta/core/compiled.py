@@ -4,6 +4,7 @@ Numba's own cache misses a change to a callee or a constant in another file. So 
 kernels are cached in a folder named after the fingerprint of the module and all that it imports.
 """
 
+import hashlib
 import os
 import sys
 import tempfile
@@ -13,7 +14,8 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from llvmlite import binding
+from numba.core import codegen, event
 
 from sparsemeta.core.fingerprint import fingerprint, source_of
 
@@ -76,13 +78,23 @@ def _cache_folder(module: str) -> Path | None:
         base = Path(chosen)
     else:
         base = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache").expanduser()
-    folder = base / "sparsemeta" / f"{module.rpartition('.')[2]}-{fingerprint(module)}"
+    name = f"{module.rpartition('.')[2]}-{fingerprint(module)}-{_processor()}"
+    folder = base / "sparsemeta" / name
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except OSError:
         return None  # nowhere to write: compile on every run
     return folder
+
+
+@cache
+def _processor() -> str:
+    """The CPU that Numba compiles for. Two kinds that share a folder can swap each other's code."""
+    name, features = numba.config.CPU_NAME, numba.config.CPU_FEATURES
+    name = binding.get_host_cpu_name() if name is None else name
+    features = codegen.get_host_cpu_features() if features is None else features
+    return f"{name}-{hashlib.sha256(features.encode()).hexdigest()[:8]}"
 
 
 class _SayWhenCompiling(event.Listener):
