@@ -71,6 +71,8 @@ def test_a_killed_job_is_tried_again_with_a_larger_request(
     [
         ("pbs", "    job_state = Q", None, "running"),
         ("pbs", "qstat: cannot connect to server", None, "running"),
+        ("pbs", "    job_state = H\n    Hold_Types = u", None, "running"),
+        ("pbs", "    job_state = H\n    Hold_Types = s", None, "failed"),
         ("pbs", "    job_state = C", None, "failed"),
         ("pbs", "qstat: 7 Job has finished, use -x or -H", None, "failed"),
         ("pbs", "    job_state = E", "failed", "failed"),
@@ -95,4 +97,4 @@ def test_status(profile, answer, record, expected, install, project, tmp_path):
         (records / f"7.{record}").touch()
     assert status() == expected
     assert not list(records.iterdir())
-    assert (tmp_path / "deleted").exists() == answer.startswith("error reason")
+    assert (tmp_path / "deleted").exists() == bool(re.search("error reason|Types = s", answer))
