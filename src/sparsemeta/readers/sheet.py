@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 import sys
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -13,7 +13,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from sparsemeta.readers import binary, text
+from sparsemeta.readers import binary, stata, text, workbook
 from sparsemeta.readers.cases import case_path, is_case
 from sparsemeta.readers.limits import MAX_BYTES, MAX_COLUMNS, MAX_ROWS
 from sparsemeta.readers.numbers import is_number, parse_count, parse_number
@@ -50,6 +50,8 @@ class Sheet:
     rows: tuple[Row, ...]
     separator: str | None = None
     notes: list[str] = field(default_factory=list)  # for the user, on how it was read
+    codes: Mapping[int, stata.Codes] = field(default_factory=dict)  # by column
+    unstored: Mapping[int, str] = field(default_factory=dict)  # by column: valueless formulas
 
     def find(self, *names: str) -> int | None:
         """The first of these columns that is there, whatever its letter case and punctuation."""
@@ -75,13 +77,14 @@ class Sheet:
     def number(self, row: Row, column: int, problems: Problems, study: str = "") -> float | None:
         """A real number, or None with the cause added to `problems`."""
         try:
-            return parse_number(row[column], self.separator == ";")
+            return parse_number(self._numeral(row[column], column), self.separator == ";")
         except ValueError as error:
             problems.add(f"'{self.header[column]}' {error}", row.number, study)
             return None
 
     def count(self, cell: str, column: int) -> int:
         """A count from this column; raises ValueError."""
+        cell = self._numeral(cell, column)
         return parse_count(cell, self.separator == ";", column in self._padded_columns)
 
     def check_width(self, row: Row, problems: Problems, study: str = "") -> bool:
@@ -96,6 +99,16 @@ class Sheet:
             advice = f"Quote a name or number that holds '{self.separator}'"
         problems.add(f"{len(row.cells)} cells under {width} headings. {advice}.", row.number, study)
         return False
+
+    def _numeral(self, cell: str, column: int) -> str:
+        """Only its use shows that a label stands for a number: `none` can also name an arm."""
+        if not cell and column in self.unstored:
+            raise ValueError(
+                "is empty, and its column has formulas with no stored value "
+                f"({self.unstored[column]}). {workbook.RECALCULATE}"
+            )
+        code = self.codes.get(column, {}).get(cell)
+        return cell if code is None else stata.labelled_count(cell, code)
 
     @cached_property
     def _padded_columns(self) -> set[int]:
@@ -139,8 +152,9 @@ def read_sheet(
         raise InputError(f"{name}: --sheet applies to xlsx workbooks only.")
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{name}: this is an old or encrypted Excel file. Save it as xlsx or CSV.")
-    if binary.is_stata(data):
-        return _from_frame(binary.stata_frame(data, name), name)
+    if stata.is_stata(data):
+        frame, codes = stata.read_stata(data, name)
+        return replace(_from_frame(frame, name), codes=codes)
     return _from_text(data, name, known, encoding)
 
 
@@ -177,21 +191,72 @@ def _from_frame(data: Any, name: str) -> Sheet:
 
 
 def _from_workbook(data: bytes, name: str, known: Known, chosen: str | None) -> Sheet:
-    records = binary.worksheets(data, name)
+    from sparsemeta.readers.headings import STUDY  # not at the top: it imports this module
+
+    book = workbook.worksheets(data, name)
+    title = _choose_sheet(book, name, known, chosen)
+    page = book[title]
+    if len(book) > 1:
+        name = f"{name}, sheet {plain(title)}"
+    rows = _rows(page.records, name)
+    position = _header(rows, known)[1]
+    _refuse_formula_rows(page, rows, position, name, known)
+    header, header_row = _below_header(name, rows, position).header, rows[position].number
+    naming = {key(heading) for heading in (*STUDY, "year")}  # here a number is a name too
+    page.spread_labels(header_row, {c for c, cell in enumerate(header) if key(cell) in naming})
+    sheet = _below_header(name, _rows(page.records, name), position)
+    if chosen is None and not page.visible:
+        sheet.notes.append(f"Sheet '{plain(title)}' is hidden, but was read: no other has a table.")
+    sheet.notes.extend(page.hidden_note(row.number for row in sheet.rows))
+    cells = [(n, c) for n, columns in page.unstored.items() if n > header_row for c in columns]
+    if cells:
+        sheet.notes.append(
+            f"Formulas with no stored value were read as blank: {workbook.addresses(cells)}. "
+            f"Do you need them? {workbook.RECALCULATE}"
+        )
+    by_column = defaultdict(list)
+    for number, column in cells:
+        by_column[column].append((number, column))
+    return replace(sheet, unstored={c: workbook.addresses(at) for c, at in by_column.items()})
+
+
+def _choose_sheet(
+    book: dict[str, workbook.Worksheet], name: str, known: Known, chosen: str | None
+) -> str:
+    visible = [title for title, page in book.items() if page.visible] or list(book)
     if chosen is not None:
-        titles = [title for title in records if title.casefold() == chosen.casefold()]
+        titles = [title for title in book if title.casefold() == chosen.casefold()]
         if not titles:
-            raise InputError(f"{name}: no sheet '{chosen}'. The sheets are {listing(records)}.")
+            raise InputError(f"{name}: no sheet '{chosen}'. The sheets are {listing(visible)}.")
     else:
-        starts = {title: _rows(rows[:_HEADER_SEARCH], name) for title, rows in records.items()}
-        filled = [title for title, rows in starts.items() if rows] or list(records)
-        titles = [title for title in filled if _header(starts[title], known)[0]] or filled
+        starts = {title: _rows(page.records[:_HEADER_SEARCH], name) for title, page in book.items()}
+        headed = [title for title in book if _header(starts[title], known)[0]]
+        filled = [title for title in visible if starts[title] or book[title].unstored]
+        titles = [title for title in filled if title in headed] or filled or visible
+        # A hidden sheet may be an old copy, so any table in sight comes first.
+        in_sight = any(book[t].unstored or any(row.filled > 2 for row in starts[t]) for t in filled)
+        if len(headed) == 1 and not in_sight:
+            titles = headed
     if len(titles) != 1:
         raise InputError(f"{name}: choose a sheet with --sheet: {listing(titles)}.")
-    if len(records) > 1:
-        name = f"{name}, sheet {plain(titles[0])}"
-    rows = _rows(records[titles[0]], name)
-    return _below_header(name, rows, _header(rows, known)[1])
+    return titles[0]
+
+
+def _refuse_formula_rows(
+    page: workbook.Worksheet, rows: list[Row], position: int, name: str, known: Known
+) -> None:
+    """A row of formulas that were never calculated looks empty, and its trial would be lost."""
+    header = rows[position] if rows else Row(0, ())
+    wanted = {column for column, cell in enumerate(header.cells) if known(cell)}
+    filled, problems = {row.number for row in rows}, Problems(name)
+    for number, columns in page.unstored.items():
+        # One formula filled down beside the table, such as a risk, is no trial.
+        matters = len(wanted) < 2 or len(columns) > 2 or wanted.intersection(columns)
+        if matters and number > header.number and number not in filled:
+            cells = workbook.addresses([(number, column) for column in columns])
+            what = f"formulas in {cells} have" if columns[1:] else f"formula in {cells} has"
+            problems.add(f"the {what} no stored value. {workbook.RECALCULATE}", number)
+    problems.raise_if_any()
 
 
 def _from_text(data: bytes, name: str, known: Known, encoding: str | None) -> Sheet:
