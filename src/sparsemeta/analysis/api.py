@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from sparsemeta.analysis.meta_analysis import MetaAnalysis
@@ -26,6 +27,8 @@ def fit(
     level: float = 0.95,
     drop_double_zero: bool = False,
     by: str | None = None,
+    where: Mapping[str, Any] | str | Iterable[str] | None = None,
+    pool_repeats: bool = False,
     **more: Any,
 ) -> Result:
     """Meta-analyse trials with a binary outcome.
@@ -34,13 +37,18 @@ def fit(
     plain form has the columns `ai`, `n1i`, `ci`, `n2i` and optionally `study`. `method` and
     `interval` take a name, several, or `"all"`; with no method you get a short comparison.
 
+    Trials that are listed for several outcomes, time points or comparisons are refused. Fit each
+    apart with `by="outcome"`, choose rows with `where={"outcome": "death"}`, or pool them on
+    purpose with `pool_repeats=True`.
+
     Every other option of `sparsemeta fit` that describes the data or a method is a keyword of
     the same name, such as `control="Placebo"`, `pooling="mh"` or `tau_prior_scale=1.0`.
 
     Raises `InputError`, a ValueError that lists every problem, for bad data or options. A method
     that cannot be fitted raises nothing: its `status` and `note` say why.
     """
-    layout, options = split_keywords("fit", more | {"by": by})
+    rows = {"by": by, "where": where, "pool_repeats": pool_repeats}
+    layout, options = split_keywords("fit", more | rows)
     request = Request.of(
         method,
         interval,

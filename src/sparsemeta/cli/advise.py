@@ -16,7 +16,7 @@ from sparsemeta.cli.common import (
     text_option,
     wrong_ending,
 )
-from sparsemeta.cli.reading import with_layout
+from sparsemeta.cli.reading import PoolRepeatsOption, WhereOption, with_layout
 from sparsemeta.core.options import INTERVALS, Options
 from sparsemeta.readers.layout import Layout
 from sparsemeta.readers.problems import InputError
@@ -44,6 +44,8 @@ def command(
         text_option("Meta-analyses in each scenario. Default: 1000, or fewer if large.", "N"),
     ] = None,
     seed: Annotated[int, text_option("The same seed gives the same advice.", "N")] = 1,
+    where: WhereOption = None,
+    pool_repeats: PoolRepeatsOption = False,
     output: FormatOption = Format.TABLE,
     plot: Annotated[
         Path | None, text_option("Write the plot as PNG, PDF or SVG.", "FILE", OUTPUT_PANEL)
@@ -56,11 +58,13 @@ def command(
     """
     from sparsemeta.analysis.advice import advise_on, check_advisable
     from sparsemeta.analysis.request import Request
+    from sparsemeta.readers.rows import Selection
     from sparsemeta.readers.trials import read_trials
 
     with refusing_bad_input():
         request = Request.of(method, interval, measure=measure, correction=correction, level=level)
-        groups = read_trials(file, layout)
+        selection = Selection.of(**vars(layout), where=where, pool_repeats=pool_repeats)
+        groups = read_trials(file, selection)
         if plot:
             _check_plot(plot, len(groups))
         for trials in groups:

@@ -18,7 +18,7 @@ from sparsemeta.cli.common import (
     text_option,
     wrong_ending,
 )
-from sparsemeta.cli.reading import with_layout
+from sparsemeta.cli.reading import PoolRepeatsOption, WhereOption, with_layout
 from sparsemeta.core.options import CORRECTIONS, INTERVALS, Options
 from sparsemeta.readers.layout import Layout
 from sparsemeta.readers.problems import InputError
@@ -64,6 +64,8 @@ def command(
     drop_double_zero: Annotated[
         bool, _switch("--drop-double-zero", "Leave out trials with no event in either arm.")
     ] = False,
+    where: WhereOption = None,
+    pool_repeats: PoolRepeatsOption = False,
     output: FormatOption = Format.TABLE,
     leave_one_out: Annotated[
         bool, _switch("--leave-one-out", "Refit without each trial in turn.", OUTPUT_PANEL)
@@ -93,6 +95,7 @@ def command(
     n2i (of the control arm) and optionally study. Try `sparsemeta fit rosiglitazone_mi`.
     """
     from sparsemeta.analysis.request import Request
+    from sparsemeta.readers.rows import Selection
 
     with refusing_bad_input():
         _check_outputs(report, plot, advise)
@@ -112,7 +115,8 @@ def command(
         )
         from sparsemeta.analysis.api import analyse
 
-        result = analyse(file, layout, request)
+        selection = Selection.of(**vars(layout), where=where, pool_repeats=pool_repeats)
+        result = analyse(file, selection, request)
         if output is Format.TABLE:
             print(result.summary(leave_one_out=leave_one_out), flush=True)
         else:

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Annotated, Any
 
+import typer
+
 from sparsemeta.cli.common import INPUT_PANEL, EncodingOption, SheetOption, text_option
 from sparsemeta.readers.layout import Layout
 
@@ -40,6 +42,24 @@ _FLAGS = {
     "non_events": _flag("Participants without the event.", _LONG),
     "total": _flag("Participants in all.", _LONG),
 }
+
+
+WhereOption = Annotated[
+    list[str] | None,
+    text_option(
+        "Keep only these rows. Repeat it for more columns, or for more values of one.",
+        "COLUMN=VALUE",
+        INPUT_PANEL,
+    ),
+]
+PoolRepeatsOption = Annotated[
+    bool,
+    typer.Option(
+        "--pool-repeats",
+        help="Pool a trial's outcomes, time points or comparisons as if they were separate trials.",
+        rich_help_panel=INPUT_PANEL,
+    ),
+]
 
 
 def with_layout(command: Callable[..., None]) -> Callable[..., None]:

@@ -1,17 +1,107 @@
-"""Telling trials from the other rows of a table: footnotes, repeated headers and totals."""
+"""Telling the trials to analyse from footnotes, repeated headers, totals and rows not chosen."""
 
 import re
-from collections import Counter
-from collections.abc import Callable, Collection, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
 from sparsemeta.readers.headings import STUDY
 from sparsemeta.readers.layout import Entry, Layout
 from sparsemeta.readers.numbers import is_missing, is_number
-from sparsemeta.readers.problems import shorten
+from sparsemeta.readers.problems import InputError, Problems, listing, plain, shorten
 from sparsemeta.readers.sheet import Row, Sheet, is_total, key
 
 _REMARK = re.compile(r"[#*†‡]|```|(notes?|sources?|abbreviations?|heterogeneity|test for)\b", re.I)
 _AUTHOR = ("author", "authors", "first author")
+
+
+@dataclass(frozen=True)
+class Selection(Layout):
+    """A layout, and which of the rows make up a meta-analysis of one outcome."""
+
+    where: tuple[tuple[str, str], ...] = ()  # a column and a value each
+    pool_repeats: bool = False
+
+    @classmethod
+    def of(cls, **choices: Any) -> "Selection":
+        """`where` is a mapping of columns to one value or several, or `COLUMN=VALUE` texts."""
+        where, pool = choices.pop("where", None), choices.pop("pool_repeats", None)
+        if pool not in (None, True, False):
+            raise InputError(f"pool_repeats must be True or False, not {pool!r}.")
+        layout = vars(Layout.of(**choices))
+        return cls(**layout, where=tuple(_conditions(where)), pool_repeats=bool(pool))
+
+    @property
+    def column_names(self) -> list[str]:
+        return [*super().column_names, *dict(self.where)]
+
+
+def _conditions(where: Any) -> Iterator[tuple[str, str]]:
+    def several(given: Any) -> list[Any]:
+        return (
+            list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+        )
+
+    if isinstance(where, Mapping):
+        for column, given in where.items():
+            if not (values := several(given)):
+                raise InputError(f"where gives no value for '{plain(str(column))}'.")
+            yield from ((str(column), "" if v is None else plain(str(v))) for v in values)
+    elif where is not None:
+        for condition in several(where):
+            column, equals, value = plain(str(condition)).partition("=")
+            if not (column and equals):
+                raise InputError(
+                    f"--where takes COLUMN=VALUE, such as outcome=death, not '{equals or column}"
+                    f"{value}'."
+                )
+            if column.endswith(("!", "<", ">")):
+                raise InputError(f"--where takes COLUMN=VALUE, and cannot test '{column[-1]}='.")
+            yield column.strip(), value.strip()
+
+
+def chosen_rows(sheet: Sheet, where: Iterable[tuple[str, str]]) -> Sheet:
+    """The rows that have, in every column named, one of the values given for it."""
+    wanted: dict[int, dict[str, str]] = defaultdict(dict)
+    for name, value in where:
+        wanted[sheet.require(name)][_label(value)] = value
+    if not wanted:
+        return sheet
+    rows = [row for row in sheet.rows if row.cells != sheet.header]
+    problems = Problems(sheet.source)
+    for row in rows:
+        # A row whose cells have slipped would fail the test unseen.
+        if sum(map(is_number, row.cells)) > 1:
+            sheet.check_width(row, problems)
+    for column, values in wanted.items():
+        present = {_label(row[column]): row[column] for row in rows}
+        if absent := [value for label, value in values.items() if label not in present]:
+            problems.add(
+                f"no row has {listing(absent)} in column '{sheet.header[column]}'. "
+                f"Its values are {listing(filter(None, present.values()))}."
+            )
+    problems.raise_if_any()
+    kept = tuple(row for row in rows if all(_label(row[c]) in wanted[c] for c in wanted))
+    test = " and ".join(
+        f"'{sheet.header[column]}' is " + " or ".join(f"'{value}'" for value in values.values())
+        for column, values in wanted.items()
+    )
+    if not kept:
+        raise InputError(f"{sheet.source}: there is no row where {test}.")
+    sheet.notes.append(f"Kept the {len(kept):,} of {len(rows):,} rows where {test}.")
+    for column in (column for column in wanted if "" not in wanted[column]):
+        if blank := [str(row.number) for row in rows if not row[column] and row.filled > 1]:
+            sheet.notes.append(
+                f"Left out because '{sheet.header[column]}' is blank: "
+                f"row{'s' * (len(blank) > 1)} {shorten(', '.join(blank))}."
+            )
+    return replace(sheet, rows=kept)
+
+
+def _label(cell: str) -> str:
+    """Without letter case, and with 12.0 as 12, since a DataFrame may hold either."""
+    return re.sub(r"^(-?\d+)\.0+$", r"\1", cell.casefold())
 
 
 def study_column(sheet: Sheet, layout: Layout) -> int | None:

@@ -1,7 +1,7 @@
 """A user's trials, from whichever layout their file has."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from sparsemeta.core.tables import Tables
@@ -11,8 +11,9 @@ from sparsemeta.readers.layout import Entry, Layout
 from sparsemeta.readers.limits import MAX_GROUPS, MAX_TRIALS
 from sparsemeta.readers.long import find_arm_column, read_long
 from sparsemeta.readers.problems import InputError, Problems, listing
-from sparsemeta.readers.rows import without_totals
-from sparsemeta.readers.sheet import Sheet, key, read_sheet
+from sparsemeta.readers.repeats import Repeats, repeats_of_arms, repeats_of_trials
+from sparsemeta.readers.rows import Selection, chosen_rows, without_totals
+from sparsemeta.readers.sheet import Row, Sheet, key, read_sheet
 from sparsemeta.readers.wide import find_arms, read_wide
 
 
@@ -29,8 +30,13 @@ class Trials:
 
 
 def read_trials(source: Any, layout: Layout | None = None) -> list[Trials]:
-    """One `Trials` for each group of `layout.by`, or just one. Raises InputError."""
-    layout = layout or Layout()
+    """One `Trials` for each group of `layout.by`, or just one. Raises InputError.
+
+    A `Selection` must come to one outcome a group. A plain `Layout` leaves repeated trials to the
+    caller, as when two outcomes are matched by name.
+    """
+    layout = layout or Selection()
+    where = layout.where if isinstance(layout, Selection) else ()
     names = revman.HEADINGS | {key(name) for name in layout.column_names}
     sheet = read_sheet(
         source,
@@ -39,13 +45,13 @@ def read_trials(source: Any, layout: Layout | None = None) -> list[Trials]:
         encoding=layout.encoding,
     )
     if revman.is_revman(sheet):
-        sheet, layout = revman.select(sheet, layout)
+        sheet, layout = _revman_rows(sheet, layout, where)
     elif layout.analysis:
         raise InputError(f"{sheet.source}: --analysis applies to RevMan exports only; try --by.")
     _check_named_columns(sheet, layout)
+    sheet = chosen_rows(sheet, where)
     problems = Problems(sheet.source)
     entries = _entries(sheet, layout, problems)
-    entries = without_totals(entries, any(entry.name for entry in entries), sheet.notes)
     by = sheet.header[sheet.require(layout.by)] if layout.by else None
     groups = _grouped(entries, by, problems)
     problems.raise_if_any()
@@ -65,6 +71,17 @@ def read_trials(source: Any, layout: Layout | None = None) -> list[Trials]:
     ]
 
 
+def _revman_rows(
+    sheet: Sheet, layout: Layout, where: tuple[tuple[str, str], ...]
+) -> tuple[Sheet, Layout]:
+    """Choosing a subgroup needs the rows of --by subgroup: the parts of a trial, not its whole."""
+    of_subgroup = any(key(column) == "subgroup" for column, _ in where)
+    if not of_subgroup or key(layout.analysis or "") == "all":
+        return revman.select(sheet, layout)
+    sheet, selected = revman.select(sheet, replace(layout, by="subgroup"))
+    return sheet, replace(selected, by=layout.by)
+
+
 def _check_named_columns(sheet: Sheet, layout: Layout) -> None:
     if absent := [name for name in layout.column_names if sheet.find(name) is None]:
         raise InputError(
@@ -76,9 +93,16 @@ def _check_named_columns(sheet: Sheet, layout: Layout) -> None:
 def _entries(sheet: Sheet, layout: Layout, problems: Problems) -> list[Entry]:
     long_by_choice = layout.arm or layout.events or layout.total or layout.non_events
     if not long_by_choice and (arms := find_arms(sheet, layout)):
-        return read_wide(sheet, layout, arms, problems)
+        entries = _without_totals(sheet, read_wide(sheet, layout, arms, problems))
+        if isinstance(layout, Selection):
+            counts = arms[0].columns + arms[1].columns
+            _admit(repeats_of_trials(sheet, layout, entries, counts), layout, problems)
+        return entries
     if (arm := find_arm_column(sheet, layout)) is not None:
-        return read_long(sheet, layout, arm, problems)
+        if isinstance(layout, Selection) and (repeats := repeats_of_arms(sheet, layout, arm)):
+            _admit(repeats, layout, problems)
+            return _without_totals(sheet, _read_repeated_arms(repeats, layout, arm, problems))
+        return _without_totals(sheet, read_long(sheet, layout, arm, problems))
     columns = listing(filter(None, sheet.header))
     if long_by_choice:
         raise InputError(f"{sheet.source}: which column names the arms? Give --arm: {columns}.")
@@ -88,6 +112,42 @@ def _entries(sheet: Sheet, layout: Layout, problems: Problems) -> list[Entry]:
         "either the arm sizes with --n1i and --n2i or the non-events with --bi and --di.",
         "With a row for each arm, give --study, --arm, --events, and --total or --non-events.",
     )
+
+
+def _without_totals(sheet: Sheet, entries: list[Entry]) -> list[Entry]:
+    return without_totals(entries, any(entry.name for entry in entries), sheet.notes)
+
+
+def _admit(repeats: Repeats | None, selection: Selection, problems: Problems) -> None:
+    """Refuse repeated trials, along with any faulty rows, unless they are pooled on purpose."""
+    if repeats and selection.pool_repeats:
+        repeats.sheet.notes.append(repeats.note)
+    elif repeats:
+        refusal = repeats.refusal(selection.by)
+        try:
+            problems.raise_if_any()
+        except InputError as faults:
+            raise InputError(*refusal.problems, *faults.problems) from None
+        raise refusal
+
+
+def _read_repeated_arms(
+    repeats: Repeats, layout: Layout, arm: int, problems: Problems
+) -> list[Entry]:
+    """Pair the arms within each outcome, by grouping for a while on an added column."""
+    sheet, width, heading = repeats.sheet, len(repeats.sheet.header), "(repeat of the trial)"
+    by = sheet.require(layout.by) if layout.by else None
+
+    def marked(row: Row) -> Row:
+        is_header = row.cells == sheet.header
+        mark = heading if is_header else "\n".join(row[c] for c in (by, *repeats.columns))
+        if row.filled < 2:  # a footnote, which is known by its single cell
+            return row
+        return Row(row.number, (*(row[c] for c in range(width)), mark, *row.cells[width:]))
+
+    wider = replace(sheet, header=(*sheet.header, heading), rows=tuple(map(marked, sheet.rows)))
+    entries = read_long(wider, replace(layout, by=heading), arm, problems)
+    return [entry._replace(group=entry.group.partition("\n")[0]) for entry in entries]
 
 
 def _grouped(entries: list[Entry], by: str | None, problems: Problems) -> dict[str, list[Entry]]:
