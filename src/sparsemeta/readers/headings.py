@@ -47,6 +47,7 @@ _TREATMENT = {
     *("int", "intervention", "active", "exposed"),
 }
 _ARMS = _CONTROL | _SHORT_CONTROL | _TREATMENT
+_MEASURES = {"mean", "median", "sd", "time"}  # `mean.e` is not the events of an arm `mean`
 _FILLERS = {"in", "the", "of", "on", "group", "arm", "number"}
 _NAMES = {key(name) for name in (*STUDY, *ARM, *METAFOR, "year", "a", "c")}
 
@@ -76,6 +77,7 @@ def arm_and_quantity(heading: str) -> tuple[str, str] | None:
     other = [
         (arm, _QUANTITIES[key(rest)]) for arm, rest in _cuts(words, " ") if key(rest) in _QUANTITIES
     ]
+    other = [reading for reading in other if reading[0] not in _MEASURES]
     return min(known or other, key=lambda reading: len(reading[0]), default=None)
 
 

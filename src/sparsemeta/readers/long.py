@@ -1,12 +1,15 @@
 """Files with one row for each arm."""
 
 from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
 
 from sparsemeta.readers.arms import ArmColumns, choose_arms, holds_fractions
 from sparsemeta.readers.headings import ARM, EVENTS, NON_EVENTS, OUTCOMES, TOTAL, quantity
 from sparsemeta.readers.layout import Entry, Layout
 from sparsemeta.readers.limits import MAX_ARM
 from sparsemeta.readers.numbers import is_missing
+from sparsemeta.readers.other_data import other_data
 from sparsemeta.readers.problems import InputError, Problems, listing
 from sparsemeta.readers.rows import data_rows, namer, study_column
 from sparsemeta.readers.sheet import Row, Sheet, is_total, key
@@ -34,6 +37,11 @@ def read_long(sheet: Sheet, layout: Layout, arm: int, problems: Problems) -> lis
     if study is None:
         raise InputError(_which(sheet, "names the trials", "--study", []))
     by = sheet.require(layout.by) if layout.by else None
+    year = sheet.find("year")
+    year = None if year in (study, arm, by) else year
+    sheet = _carried_down(
+        sheet, study, arm, [year, by, sheet.find("author", "authors", "first author")]
+    )
     columns = _count_columns(sheet, layout, study, arm)
     name_of = namer(sheet, layout, [])
     trials: dict[tuple[str, ...], ArmRows] = defaultdict(lambda: defaultdict(list))
@@ -56,7 +64,7 @@ def read_long(sheet: Sheet, layout: Layout, arm: int, problems: Problems) -> lis
         f"{listing(sides[1])}. The counts are {columns.describe(sheet)}."
     )
     entries, others = [], []
-    for (group, _, name), rows in trials.items():
+    for group, name, rows in _split_by_year(trials, year):
         first = min(found[0].number for found in rows.values())
         if all(rows.keys() & side for side in sides):
             counts = [
@@ -71,6 +79,54 @@ def read_long(sheet: Sheet, layout: Layout, arm: int, problems: Problems) -> lis
         left_out = counted(len(others), "trial")
         sheet.notes.append(f"Left out {left_out} without both these arms: {listing(others)}.")
     return entries
+
+
+def _carried_down(sheet: Sheet, study: int, arm: int, others: list[int | None]) -> Sheet:
+    """Repeat a trial's name, and its `others`, where only the first of its rows has them."""
+    shared = [study, *(column for column in others if column not in (None, arm))]
+    rows, carried = [], 0
+    above: Row | None = None
+    may_carry = False
+    for row in sheet.rows:
+        is_arm = row[arm] and not is_total(row[arm]) and row.cells != sheet.header
+        if not (is_arm and any(cell[:1].isdecimal() for cell in row.cells)):
+            above = None
+        elif row[study]:
+            # Below a trial that is named on each of its rows, a blank is an oversight.
+            may_carry = above is None or any(row[c] != above[c] for c in shared if row[c])
+            above = row
+        elif above and may_carry:
+            width = max(len(row.cells), len(above.cells))
+            cells = (row[c] or (above[c] if c in shared else "") for c in range(width))
+            above = Row(row.number, tuple(cells))
+            rows.append(above)
+            carried += 1
+            continue
+        rows.append(row)
+    if carried:
+        sheet.notes.append(
+            f"'{sheet.header[study]}' is blank on {counted(carried, 'row')}, read as part of the "
+            "trial above."
+        )
+    return replace(sheet, rows=tuple(rows))
+
+
+def _split_by_year(
+    trials: dict[tuple[str, ...], ArmRows], year: int | None
+) -> Iterator[tuple[str, str, ArmRows]]:
+    """Each trial's group, name and rows. One name in two years is two trials."""
+    for (group, _, name), arms in trials.items():
+        years: dict[str, ArmRows] = defaultdict(lambda: defaultdict(list))
+        for label, rows in arms.items():
+            for row in rows:
+                years[row[year]][label].append(row)
+        repeats = any(len(rows) > 1 for rows in arms.values())
+        # Arms that differ in year, and neither repeat nor pair up within one, are one trial.
+        is_split = repeats or all(len(found) > 1 for found in years.values())
+        if is_split and len(years) > 1 and "" not in years:
+            yield from ((group, f"{name} {when}", found) for when, found in years.items())
+        else:
+            yield group, name, arms
 
 
 def _pool(
@@ -121,7 +177,7 @@ def _count_columns(sheet: Sheet, layout: Layout, study: int, arm: int) -> ArmCol
         flag = "--total (or --non-events, if it counts those without the event)"
         questions.append(_which(sheet, "holds the arm's size", flag, []))
     if questions or events is None:
-        raise InputError(*questions)
+        raise InputError(*other_data(sheet), *questions)
     return ArmColumns(events, total, non_events)
 
 

@@ -11,7 +11,17 @@ from sparsemeta.readers.headings import (
     arm_and_quantity,
     arm_of_fractions,
 )
+from sparsemeta.readers.labelled import check_fixed_sides, read_labelled
 from sparsemeta.readers.layout import Entry, Layout
+from sparsemeta.readers.long import find_arm_column
+from sparsemeta.readers.other_data import other_data
+from sparsemeta.readers.positions import (
+    count_columns,
+    find_slots,
+    further_slots,
+    label_columns,
+    position_of,
+)
 from sparsemeta.readers.problems import InputError, Problems, listing
 from sparsemeta.readers.rows import data_rows, namer, study_column
 from sparsemeta.readers.sheet import Sheet, is_total, key
@@ -32,7 +42,11 @@ def find_arms(sheet: Sheet, layout: Layout) -> Arms | None:
     given = {role: sheet.require(name) for role in METAFOR if (name := getattr(layout, role))}
     roles: Roles = dict.fromkeys(METAFOR)
     if _missing(sheet, roles | given):
-        roles |= _metafor_roles(sheet, layout) or _worded_roles(sheet, layout)
+        roles |= (
+            _metafor_roles(sheet, layout)
+            or _numbered_roles(sheet, layout)
+            or _worded_roles(sheet, layout)
+        )
     roles = {role: None if column in given.values() else column for role, column in roles.items()}
     for total, non_events in (("n1i", "bi"), ("n2i", "di")):
         if total in given or non_events in given:
@@ -40,16 +54,30 @@ def find_arms(sheet: Sheet, layout: Layout) -> Arms | None:
     roles |= given
     found = [column for column in roles.values() if column is not None]
     if not found:
+        if (instead := other_data(sheet)) and find_arm_column(sheet, layout) is None:
+            raise InputError(
+                *instead,
+                f"{_columns(sheet)} If they do hold counts, name them with --ai, --n1i, --ci and "
+                "--n2i, or with --arm, --events and --total.",
+            )
         return None
     if len(set(found)) < len(found):
         raise InputError(f"{sheet.source}: one column is named for two different counts.")
     a, b, n1, c, d, n2 = (roles[role] for role in METAFOR)
     if (missing := _missing(sheet, roles)) or a is None or c is None:
-        raise InputError(*(f"{sheet.source}: {_ask(role)}" for role in missing), _columns(sheet))
+        questions = (f"{sheet.source}: {_ask(role)}" for role in missing)
+        raise InputError(*other_data(sheet), *questions, _columns(sheet))
     return ArmColumns(a, n1, b), ArmColumns(c, n2, d)
 
 
 def read_wide(sheet: Sheet, layout: Layout, arms: Arms, problems: Problems) -> list[Entry]:
+    is_chosen = layout.control or layout.treatment
+    is_fixed = layout.ai or layout.ci or key(sheet.header[arms[0].events]) in ("ai", "a")
+    if slots := find_slots(sheet, layout, arms):
+        if is_chosen or not is_fixed:
+            slots += further_slots(sheet, layout, slots)
+            return read_labelled(sheet, layout, slots, problems)
+        check_fixed_sides(sheet, slots)
     by = sheet.require(layout.by) if layout.by else None
     columns = arms[0].columns + arms[1].columns
     name_of = namer(sheet, layout, [by, *columns])
@@ -76,12 +104,28 @@ def _metafor_roles(sheet: Sheet, layout: Layout) -> Roles:
         roles = {role: sheet.find(role) for role in METAFOR}
     if all(column is None for role, column in roles.items() if role != "ci"):
         return {}
-    if layout.control or layout.treatment:
+    is_labelled = label_columns(sheet, layout).keys() >= {"1", "2"} and all(
+        roles[size] is not None for size in ("n1i", "n2i")
+    )
+    if (layout.control or layout.treatment) and not is_labelled:
         raise InputError(
             f"{sheet.source}: ai and ci already say which arm is which. To exchange the arms, "
             "give --ai ci --n1i n2i --ci ai --n2i n1i."
         )
     return roles
+
+
+def _numbered_roles(sheet: Sheet, layout: Layout) -> Roles:
+    """The first two arms of rows that label their arms. The labels say which is the control."""
+    counts = count_columns(sheet)
+    positions = [position for position in label_columns(sheet, layout) if counts[position][EVENTS]]
+    if len(positions) < 2:
+        return {}
+    first, second = (position_of(name or "") for name in (layout.ai, layout.ci))
+    free = (position for position in positions if position not in (first, second))
+    pair = [named if named in positions else next(free) for named in (first, second)]
+    columns = (counts[str(at)][q] for at in pair for q in (EVENTS, NON_EVENTS, TOTAL))
+    return {role: c[0] if len(c) == 1 else None for role, c in zip(METAFOR, columns, strict=True)}
 
 
 def _worded_roles(sheet: Sheet, layout: Layout) -> Roles:

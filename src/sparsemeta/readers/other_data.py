@@ -1,0 +1,55 @@
+"""Recognising files that hold something other than counts of events."""
+
+import re
+
+from sparsemeta.readers.headings import EVENTS, TOTAL, arm_and_quantity, quantity
+from sparsemeta.readers.problems import listing
+from sparsemeta.readers.sheet import Sheet, key
+
+_ARM = r"(\d+i?|[tec]|treat(ment)?|exp(erimental)?|intervention|control|ctrl|placebo)?"
+_MEAN = re.compile(rf"{_ARM}(mean|m|y){_ARM}|mean.*|.*mean")
+_SD = re.compile(rf"{_ARM}sd{_ARM}|.*(stdd?ev|standarddeviation).*")
+_EFFECT = re.compile(
+    r"yi?|te|es|effect(size)?|estimate|smd|md|rd|(log|ln)?(or|rr|hr|(odds|risk|hazard)ratio)"
+)
+_PRECISION = re.compile(
+    r"vi?|var(iance)?|se(i|te|es)?|se(log|ln)(or|rr|hr)|stderr(or)?|standarderror"
+    r"|(95)?(ci)?(lower|lb|low|lo)(95)?(ci)?|lci|lcl|95ci"
+)
+_TIME = re.compile(
+    rf"t[12]?i|{_ARM}(time|pyrs?|py|pt|exposure){_ARM}|.*(person|patient)(time|years|months|days).*"
+    r"|.*pyears.*"
+)
+_NEED = "sparsemeta needs counts of events: how many in each arm had the event, and out of how many"
+
+
+def other_data(sheet: Sheet) -> list[str]:
+    """What the file seems to hold instead, if anything. For when its counts were not found."""
+
+    def headed(pattern: re.Pattern[str]) -> list[str]:
+        return [
+            heading
+            for heading in sheet.header
+            if any(map(pattern.fullmatch, (key(heading), *re.findall(r"\bsd\b", heading.lower()))))
+        ]
+
+    # A file of counts may also describe its patients or their follow-up.
+    held = {_count_in(heading) for heading in sheet.header}
+    for kind, replaced, patterns in (
+        ("means and standard deviations", EVENTS, (_MEAN, _SD)),
+        ("ready-made effects", EVENTS, (_EFFECT, _PRECISION)),
+        ("person-time", TOTAL, (_TIME,)),
+    ):
+        found = list(map(headed, patterns))
+        if all(found) and replaced not in held:
+            columns = listing(dict.fromkeys(name for names in found for name in names))
+            return [f"{sheet.source}: this file seems to hold {kind} ({columns}). {_NEED}."]
+    return []
+
+
+def _count_in(heading: str) -> str | None:
+    if any(pattern.fullmatch(key(heading)) for pattern in (_TIME, _EFFECT, _PRECISION)):
+        return None  # `Total person-years` is no size, and `TE` no events
+    metafor = {"ai": EVENTS, "n1i": TOTAL, "n2i": TOTAL}
+    reading = arm_and_quantity(heading)
+    return metafor.get(key(heading), reading[1] if reading else quantity(heading))
