@@ -29,6 +29,7 @@ def fit(
     by: str | None = None,
     where: Mapping[str, Any] | str | Iterable[str] | None = None,
     pool_repeats: bool = False,
+    skip_missing: bool = False,
     **more: Any,
 ) -> Result:
     """Meta-analyse trials with a binary outcome.
@@ -41,13 +42,16 @@ def fit(
     apart with `by="outcome"`, choose rows with `where={"outcome": "death"}`, or pool them on
     purpose with `pool_repeats=True`.
 
+    A trial with a missing count is refused too. `skip_missing=True` leaves it out, and lists it
+    in the result's `notes`.
+
     Every other option of `sparsemeta fit` that describes the data or a method is a keyword of
     the same name, such as `control="Placebo"`, `pooling="mh"` or `tau_prior_scale=1.0`.
 
     Raises `InputError`, a ValueError that lists every problem, for bad data or options. A method
     that cannot be fitted raises nothing: its `status` and `note` say why.
     """
-    rows = {"by": by, "where": where, "pool_repeats": pool_repeats}
+    rows = {"by": by, "where": where, "pool_repeats": pool_repeats, "skip_missing": skip_missing}
     layout, options = split_keywords("fit", more | rows)
     request = Request.of(
         method,

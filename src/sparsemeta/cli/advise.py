@@ -16,7 +16,7 @@ from sparsemeta.cli.common import (
     text_option,
     wrong_ending,
 )
-from sparsemeta.cli.reading import PoolRepeatsOption, WhereOption, with_layout
+from sparsemeta.cli.reading import PoolRepeatsOption, SkipMissingOption, WhereOption, with_layout
 from sparsemeta.core.options import INTERVALS, Options
 from sparsemeta.readers.layout import Layout
 from sparsemeta.readers.problems import InputError
@@ -46,6 +46,7 @@ def command(
     seed: Annotated[int, text_option("The same seed gives the same advice.", "N")] = 1,
     where: WhereOption = None,
     pool_repeats: PoolRepeatsOption = False,
+    skip_missing: SkipMissingOption = False,
     output: FormatOption = Format.TABLE,
     plot: Annotated[
         Path | None, text_option("Write the plot as PNG, PDF or SVG.", "FILE", OUTPUT_PANEL)
@@ -63,7 +64,9 @@ def command(
 
     with refusing_bad_input():
         request = Request.of(method, interval, measure=measure, correction=correction, level=level)
-        selection = Selection.of(**vars(layout), where=where, pool_repeats=pool_repeats)
+        selection = Selection.of(
+            **vars(layout), where=where, pool_repeats=pool_repeats, skip_missing=skip_missing
+        )
         groups = read_trials(file, selection)
         if plot:
             _check_plot(plot, len(groups))

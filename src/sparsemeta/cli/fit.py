@@ -18,7 +18,7 @@ from sparsemeta.cli.common import (
     text_option,
     wrong_ending,
 )
-from sparsemeta.cli.reading import PoolRepeatsOption, WhereOption, with_layout
+from sparsemeta.cli.reading import PoolRepeatsOption, SkipMissingOption, WhereOption, with_layout
 from sparsemeta.core.options import CORRECTIONS, INTERVALS, Options
 from sparsemeta.readers.layout import Layout
 from sparsemeta.readers.problems import InputError
@@ -66,6 +66,7 @@ def command(
     ] = False,
     where: WhereOption = None,
     pool_repeats: PoolRepeatsOption = False,
+    skip_missing: SkipMissingOption = False,
     output: FormatOption = Format.TABLE,
     leave_one_out: Annotated[
         bool, _switch("--leave-one-out", "Refit without each trial in turn.", OUTPUT_PANEL)
@@ -95,6 +96,7 @@ def command(
     n2i (of the control arm) and optionally study. Try `sparsemeta fit rosiglitazone_mi`.
     """
     from sparsemeta.analysis.request import Request
+    from sparsemeta.readers.missing import SKIPPED
     from sparsemeta.readers.rows import Selection
 
     with refusing_bad_input():
@@ -115,10 +117,16 @@ def command(
         )
         from sparsemeta.analysis.api import analyse
 
-        selection = Selection.of(**vars(layout), where=where, pool_repeats=pool_repeats)
+        selection = Selection.of(
+            **vars(layout), where=where, pool_repeats=pool_repeats, skip_missing=skip_missing
+        )
         result = analyse(file, selection, request)
         if output is Format.TABLE:
             print(result.summary(leave_one_out=leave_one_out), flush=True)
+            # Lost trials must be seen even when the table goes to a file.
+            for note in result.notes:
+                if note.startswith(SKIPPED):
+                    print(f"Note: {note}", file=sys.stderr)
         else:
             print_rows(result.rows(leave_one_out=leave_one_out), output)
             for kind, messages in (("Note", result.notes), ("Warning", result.warnings)):

@@ -60,6 +60,14 @@ PoolRepeatsOption = Annotated[
         rich_help_panel=INPUT_PANEL,
     ),
 ]
+SkipMissingOption = Annotated[
+    bool,
+    typer.Option(
+        "--skip-missing",
+        help="Leave out, and list, trials with a count that is blank, NR or NA.",
+        rich_help_panel=INPUT_PANEL,
+    ),
+]
 
 
 def with_layout(command: Callable[..., None]) -> Callable[..., None]:

@@ -8,7 +8,10 @@ from decimal import Decimal
 from sparsemeta.readers.limits import MAX_ARM
 from sparsemeta.readers.problems import shorten
 
+IF_MISSING = "Give the number, 0 if it is zero, or remove the row."
+
 _MISSING = {"", "na", "n/a", "nan", "nr", "null", "none", ".", "-", "\u2013", "\u2014", "?", "#n/a"}
+_MISSING |= {"n.a.", "n.r.", "n/r", "not reported", "not available", "missing", "<na>"}
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?", re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(r"[+-]?\d*,\d+(e[+-]?\d{1,3})?", re.IGNORECASE)
 # Groups of three, or India's twos and a three, with one mark throughout.
@@ -76,12 +79,20 @@ def _decimal(text: str) -> Decimal:
         return Decimal(f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}")
     if _DECIMAL_COMMA.fullmatch(text):
         return Decimal(text.replace(",", "."))
-    if is_missing(text):
+    if text.lower() == "none":  # leaving out a trial that had no events would bias the result
+        raise ValueError(f"is missing ('{text}'). Write 0 if it is zero, or NR if not reported.")
+    if is_missing(text) or _lacks_total(text):
         what = f"missing ('{text}')" if text else "blank"
-        raise ValueError(f"is {what}. Give the number, 0 if it is zero, or remove the row.")
+        raise ValueError(f"is {what}. {IF_MISSING}")
     if _DATE.fullmatch(text):
         raise ValueError(f"is a date ('{shorten(text)}'). Did a spreadsheet convert the cell?")
     raise ValueError(f"is not a number ('{shorten(text)}').")
+
+
+def _lacks_total(text: str) -> bool:
+    """Events over a total that is missing, such as `12/NR` or `NR/NR`."""
+    events, slash, total = (part.strip() for part in text.partition("/"))
+    return bool(slash) and is_missing(total) and (events.isdecimal() or is_missing(events))
 
 
 def _tidy(text: str) -> str:

@@ -22,19 +22,24 @@ class Selection(Layout):
 
     where: tuple[tuple[str, str], ...] = ()  # a column and a value each
     pool_repeats: bool = False
+    skip_missing: bool = False
 
     @classmethod
     def of(cls, **choices: Any) -> "Selection":
         """`where` is a mapping of columns to one value or several, or `COLUMN=VALUE` texts."""
-        where, pool = choices.pop("where", None), choices.pop("pool_repeats", None)
-        if pool not in (None, True, False):
-            raise InputError(f"pool_repeats must be True or False, not {pool!r}.")
-        layout = vars(Layout.of(**choices))
-        return cls(**layout, where=tuple(_conditions(where)), pool_repeats=bool(pool))
+        where = tuple(_conditions(choices.pop("where", None)))
+        pool, skip = _switch(choices, "pool_repeats"), _switch(choices, "skip_missing")
+        return cls(**vars(Layout.of(**choices)), where=where, pool_repeats=pool, skip_missing=skip)
 
     @property
     def column_names(self) -> list[str]:
         return [*super().column_names, *dict(self.where)]
+
+
+def _switch(choices: dict[str, Any], name: str) -> bool:
+    if (value := choices.pop(name, None)) not in (None, True, False):
+        raise InputError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
 
 
 def _conditions(where: Any) -> Iterator[tuple[str, str]]:
@@ -174,6 +179,23 @@ def without_totals(entries: list[Entry], named: bool, notes: list[str]) -> list[
             notes.append(f"{place} equals the sum of the rows above. Remove it if it is a total.")
         kept.append(entry)
     return kept
+
+
+def refuse_unchecked_totals(entries: list[Entry], skipped: list[Entry], problems: Problems) -> None:
+    """A total that includes skipped trials is no sum of the rest, and would pass for a trial."""
+    first = min((entry.row for entry in skipped), default=None)
+    named = any(entry.name for entry in entries + skipped)
+    for entry in entries:
+        is_suspect = _is_labelled_total(entry) or (
+            named and not entry.name and entry is entries[-1]
+        )
+        if is_suspect and first is not None and (entry.row > first or entry is entries[0]):
+            problems.add(
+                "this may be a total, which cannot be checked once trials are left out. Remove the "
+                "row, or if it is a trial give it a name such as author and year.",
+                entry.row,
+                entry.name,
+            )
 
 
 def _is_labelled_total(entry: Entry) -> bool:

@@ -10,9 +10,10 @@ from sparsemeta.readers.headings import is_known
 from sparsemeta.readers.layout import Entry, Layout
 from sparsemeta.readers.limits import MAX_GROUPS, MAX_TRIALS
 from sparsemeta.readers.long import find_arm_column, read_long
+from sparsemeta.readers.missing import MissingCounts
 from sparsemeta.readers.problems import InputError, Problems, listing
 from sparsemeta.readers.repeats import Repeats, repeats_of_arms, repeats_of_trials
-from sparsemeta.readers.rows import Selection, chosen_rows, without_totals
+from sparsemeta.readers.rows import Selection, chosen_rows, refuse_unchecked_totals, without_totals
 from sparsemeta.readers.sheet import Row, Sheet, key, read_sheet
 from sparsemeta.readers.wide import find_arms, read_wide
 
@@ -51,7 +52,12 @@ def read_trials(source: Any, layout: Layout | None = None) -> list[Trials]:
     _check_named_columns(sheet, layout)
     sheet = chosen_rows(sheet, where)
     problems = Problems(sheet.source)
+    if isinstance(layout, Selection):
+        problems = MissingCounts(sheet, layout.by, layout.skip_missing)
     entries = _entries(sheet, layout, problems)
+    if isinstance(problems, MissingCounts):
+        refuse_unchecked_totals(entries, problems.skipped, problems)
+        sheet.notes.extend(problems.notes(entries))
     by = sheet.header[sheet.require(layout.by)] if layout.by else None
     groups = _grouped(entries, by, problems)
     problems.raise_if_any()
@@ -96,7 +102,10 @@ def _entries(sheet: Sheet, layout: Layout, problems: Problems) -> list[Entry]:
         entries = _without_totals(sheet, read_wide(sheet, layout, arms, problems))
         if isinstance(layout, Selection):
             counts = arms[0].columns + arms[1].columns
-            _admit(repeats_of_trials(sheet, layout, entries, counts), layout, problems)
+            # A skipped row still shows that the file holds several outcomes.
+            skipped = problems.skipped if isinstance(problems, MissingCounts) else []
+            listed = sorted(entries + skipped)
+            _admit(repeats_of_trials(sheet, layout, listed, counts), layout, problems)
         return entries
     if (arm := find_arm_column(sheet, layout)) is not None:
         if isinstance(layout, Selection) and (repeats := repeats_of_arms(sheet, layout, arm)):

@@ -1,0 +1,63 @@
+"""Trials that don't report the outcome: refused, or left out and listed when the user asks."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from sparsemeta.readers.layout import Entry
+from sparsemeta.readers.numbers import IF_MISSING
+from sparsemeta.readers.problems import Problems, listing, shorten
+from sparsemeta.readers.sheet import Sheet
+
+SKIPPED = "Left out for missing counts"  # how the notes begin
+
+
+class _Gap(NamedTuple):
+    row: int
+    name: str
+    cause: str
+
+
+class MissingCounts(Problems):
+    """Problems, of which missing counts are set aside if `skip`.
+
+    The readers make no entry of a trial with a faulty count, so all its arms go together.
+    """
+
+    def __init__(self, sheet: Sheet, by: str | None, skip: bool) -> None:
+        super().__init__(sheet.source)
+        self._sheet, self._skip = sheet, skip
+        self._by = sheet.require(by) if by else None
+        self._gaps: list[_Gap] = []
+
+    def add(self, cause: str, row: int | None = None, study: str = "") -> None:
+        if row is None or not cause.endswith(IF_MISSING):
+            super().add(cause, row, study)
+        elif self._skip:
+            self._gaps.append(_Gap(row, study, cause.removesuffix(f". {IF_MISSING}")))
+        else:
+            super().add(f"{cause} To leave such trials out, give --skip-missing.", row, study)
+
+    @property
+    def skipped(self) -> list[Entry]:
+        """An entry for each row set aside. Its arm sizes are unknown, so they match no other's."""
+        groups = {row.number: row[self._by] for row in self._sheet.rows} if self._gaps else {}
+        names = {gap.row: gap.name for gap in self._gaps}
+        return [Entry(row, name, groups[row], (0, -row, 0, -row)) for row, name in names.items()]
+
+    def notes(self, kept: list[Entry]) -> list[str]:
+        """Every trial that was left out, however many, and any group that lost them all."""
+        groups = {entry.row: entry.group for entry in self.skipped}
+        trials: dict[str, dict[int, list[str]]] = defaultdict(lambda: defaultdict(list))
+        for row, name, cause in sorted(self._gaps, key=lambda gap: gap.row):
+            group = f" in '{shorten(groups[row])}'" if groups[row] else ""
+            trials[(shorten(name) or "no name") + group][row].append(cause)
+        listed = "; ".join(f"{trial}, {_causes(rows)}" for trial, rows in trials.items())
+        notes = [f"{SKIPPED}: {listed}."] if trials else []
+        fitted = {"", *(entry.group for entry in kept)}
+        if lost := [group for group in dict.fromkeys(groups.values()) if group not in fitted]:
+            notes.append(f"{SKIPPED}: the whole of {listing(lost)}, where no trial remains.")
+        return notes
+
+
+def _causes(rows: dict[int, list[str]]) -> str:
+    return ", ".join(f"row {row}: {' and '.join(causes)}" for row, causes in rows.items())
