@@ -6,7 +6,9 @@ import zipfile
 import openpyxl
 import pandas as pd
 import pytest
+from typer.testing import CliRunner
 
+from sparsemeta.cli.main import app
 from sparsemeta.readers.layout import Layout
 from sparsemeta.readers.problems import InputError
 from sparsemeta.readers.sheet import read_sheet
@@ -182,3 +184,13 @@ def test_a_labelled_zero_is_not_a_missing_outcome():
 @pytest.mark.parametrize(("code", "label"), [(0, "missing"), (0, "no data"), (3, "3 or more")])
 def test_a_code_is_not_taken_for_a_count(code, label):
     assert f"'ai' is {code} labelled '{label}'" in refusal(stata_file(WIDE, ai={code: label}))
+
+
+@pytest.mark.parametrize("output", ["table", "csv"])
+def test_hidden_rows_are_named_on_standard_error(output):
+    book = book_of(WIDE)
+    book.active.row_dimensions[3].hidden = True
+    flags = ["--method", "MH", "--format", output]
+    done = CliRunner().invoke(app, ["fit", "-", *flags], input=saved(book))
+    assert done.exit_code == 0
+    assert done.stderr.count("Row 3 is hidden") == 1

@@ -98,6 +98,7 @@ def command(
     from sparsemeta.analysis.request import Request
     from sparsemeta.readers.missing import SKIPPED
     from sparsemeta.readers.rows import Selection
+    from sparsemeta.readers.workbook import HIDDEN
 
     with refusing_bad_input():
         _check_outputs(report, plot, advise)
@@ -123,9 +124,9 @@ def command(
         result = analyse(file, selection, request)
         if output is Format.TABLE:
             print(result.summary(leave_one_out=leave_one_out), flush=True)
-            # Lost trials must be seen even when the table goes to a file.
+            # Lost or unseen trials must be told of even when the table goes to a file.
             for note in result.notes:
-                if note.startswith(SKIPPED):
+                if note.startswith(SKIPPED) or HIDDEN in note:
                     print(f"Note: {note}", file=sys.stderr)
         else:
             print_rows(result.rows(leave_one_out=leave_one_out), output)

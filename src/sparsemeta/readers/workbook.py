@@ -22,6 +22,7 @@ RECALCULATE = "Open the file in Excel or LibreOffice and save it."
 
 _XML = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
 _LISTED = 40
+HIDDEN = "hidden or filtered out in the workbook"  # in every note on such rows
 
 
 @dataclass
@@ -57,7 +58,7 @@ class Worksheet:
             ("Rows", "are", "were", "them") if hidden[1:] else ("Row", "is", "was", "it")
         )
         return [
-            f"{rows} {_runs(hidden)} {are} hidden or filtered out in the workbook, but {were} "
+            f"{rows} {_runs(hidden)} {are} {HIDDEN}, but {were} "
             f"included. To leave {them} out, delete {them}, or copy the visible rows to a new file."
         ]
 
