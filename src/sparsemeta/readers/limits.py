@@ -6,3 +6,4 @@ MAX_COLUMNS = 1_000
 MAX_TRIALS = 5_000  # in one analysis
 MAX_GROUPS = 10_000
 MAX_ARM = 1_000_000_000
+MAX_ELEMENTS = 1_000_000  # in an XML file

@@ -1,12 +1,13 @@
 """The settings of a RevMan analysis that change what is pooled, where an export states them."""
 
+import io
 from dataclasses import dataclass
 from pathlib import Path
 
 from sparsemeta.readers.problems import InputError
+from sparsemeta.readers.revman_zip import ROWS_FILE, SETTINGS_FILE
 from sparsemeta.readers.sheet import Row, Sheet, key, read_sheet
 
-_ROWS_FILE, _SETTINGS_FILE = "data-rows.csv", "overall-estimates-and-settings.csv"
 _IDENTITY = ("Analysis group", "Analysis number", "Analysis name")
 _SWAP = ("Swap event and non-event", "Swap events and non-events", "Swap events")
 _TOTALS = ("Overall estimates", "Totals")
@@ -48,17 +49,26 @@ def stated(sheet: Sheet, row: Row) -> Settings:
 
 def beside(sheet: Sheet) -> dict[tuple[str, ...], Settings]:
     """RevMan Web's settings by group, number and name, from the file next to the data rows."""
-    if not sheet.source.endswith(_ROWS_FILE):
-        return {}
-    path = Path(sheet.source.removesuffix(_ROWS_FILE) + _SETTINGS_FILE).expanduser()
-    if not path.is_file():
+    file = _settings_file(sheet)
+    if file is None:
         return {}
     try:
-        settings = read_sheet(path, _IDENTITY)
+        settings = read_sheet(file, _IDENTITY)
         identity = [settings.require(name) for name in _IDENTITY]
         found = {tuple(row[c] for c in identity): stated(settings, row) for row in settings.rows}
     except InputError as error:
         sheet.notes.append(f"The analyses' settings could not be read. {error}")
         return {}
-    sheet.notes.extend([f"The analyses' settings are read from {path.name}.", *settings.notes])
+    sheet.notes.extend([f"The analyses' settings are read from {file.name}.", *settings.notes])
     return found
+
+
+def _settings_file(sheet: Sheet) -> Path | io.BytesIO | None:
+    if sheet.packed_settings:
+        file = io.BytesIO(sheet.packed_settings.data)
+        file.name = sheet.packed_settings.name
+        return file
+    if not sheet.source.endswith(ROWS_FILE):
+        return None
+    path = Path(sheet.source.removesuffix(ROWS_FILE) + SETTINGS_FILE).expanduser()
+    return path if path.is_file() else None

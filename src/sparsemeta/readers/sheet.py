@@ -13,7 +13,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from sparsemeta.readers import binary, stata, text, workbook
+from sparsemeta.readers import binary, revman_xml, revman_zip, stata, text, workbook
 from sparsemeta.readers.cases import case_path, is_case
 from sparsemeta.readers.limits import MAX_BYTES, MAX_COLUMNS, MAX_ROWS
 from sparsemeta.readers.numbers import is_number, parse_count, parse_number
@@ -52,6 +52,7 @@ class Sheet:
     notes: list[str] = field(default_factory=list)  # for the user, on how it was read
     codes: Mapping[int, stata.Codes] = field(default_factory=dict)  # by column
     unstored: Mapping[int, str] = field(default_factory=dict)  # by column: valueless formulas
+    packed_settings: revman_zip.Member | None = None  # from the same RevMan Web zip
 
     def find(self, *names: str) -> int | None:
         """The first of these columns that is there, whatever its letter case and punctuation."""
@@ -146,12 +147,19 @@ def read_sheet(
     if not (isinstance(source, str | os.PathLike) or hasattr(source, "read")):
         return _from_frame(source, "the data")
     name, data = _load(source)
-    if data.startswith(b"PK\x03\x04"):
+    is_package = revman_zip.is_package(data)
+    if data.startswith(b"PK\x03\x04") and not is_package:
         return _from_workbook(data, name, known, sheet)
     if sheet is not None:
         raise InputError(f"{name}: --sheet applies to xlsx workbooks only.")
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{name}: this is an old or encrypted Excel file. Save it as xlsx or CSV.")
+    if is_package:
+        rows, settings = revman_zip.unpack(data, name)
+        table = _from_text(rows.data, f"{name} ({rows.name})", known, encoding)
+        return replace(table, packed_settings=settings)
+    if revman_xml.is_review(data):
+        return _below_header(name, _rows(revman_xml.records(data, name), name), 0)
     if stata.is_stata(data):
         frame, codes = stata.read_stata(data, name)
         return replace(_from_frame(frame, name), codes=codes)

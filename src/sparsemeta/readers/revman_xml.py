@@ -1,0 +1,171 @@
+"""RevMan 5's own file (.rm5), as the rows of its CSV export."""
+
+import codecs
+import re
+from collections import Counter
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element, TreeBuilder
+from xml.parsers import expat
+
+from sparsemeta.readers.binary import Records
+from sparsemeta.readers.limits import MAX_ELEMENTS
+from sparsemeta.readers.problems import InputError, plain, shorten
+
+_ROOT = "COCHRANE_REVIEW"
+_START = 2**16  # bytes in which the root must appear
+_KEPT = {"STUDY", "COMPARISON"}  # the rest is the review's prose and figures
+_LINE = "source line"  # no XML attribute has a space in its name
+_COUNTS = {
+    "Events 1": "EVENTS_1",
+    "Total 1": "TOTAL_1",
+    "Events 2": "EVENTS_2",
+    "Total 2": "TOTAL_2",
+}
+_HEADER = (
+    *("Comparison Number", "Outcome Number", "Subgroup Number", "Name", "Data Type"),
+    *_COUNTS,
+    *("Effect Estimate", "Weight", "Year of study", "Totals", "Swap events"),
+)
+
+_Cells = dict[str, str]  # by heading
+
+
+def is_review(data: bytes) -> bool:
+    is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    start = data[:_START].decode("utf-16" if is_wide else "utf-8-sig", "replace")
+    return start.lstrip().startswith("<") and bool(re.search(rf"<(!DOCTYPE\s+)?{_ROOT}\b", start))
+
+
+def records(data: bytes, source: str) -> Records:
+    """The header, then a row for each outcome, subgroup and trial, numbered by its line."""
+    rows = list(_rows(_parse(data, source), source))
+    if not rows:
+        raise InputError(f"{source}: this RevMan file has no analyses.")
+    numbers = [int(element.attrib[_LINE]) for element, _ in rows]
+    if len(set(numbers)) < len(rows):  # written without line breaks
+        numbers = list(range(1, len(rows) + 1))
+    cells = ([row.get(heading, "") for heading in _HEADER] for _, row in rows)
+    return [(0, list(_HEADER)), *zip(numbers, cells, strict=True)]
+
+
+def _parse(data: bytes, source: str) -> Element:
+    """The studies and comparisons, as children of one element."""
+    parser, builder = expat.ParserCreate(), TreeBuilder()
+    depth = elements = 0  # the depth within a study or comparison
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal depth, elements
+        elements += 1
+        if elements > MAX_ELEMENTS:
+            raise InputError(f"{source}: over the limit of {MAX_ELEMENTS:,} XML elements.")
+        if depth or tag in _KEPT:
+            depth += 1
+            builder.start(tag, attributes | {_LINE: str(parser.CurrentLineNumber)})
+
+    def end(tag: str) -> None:
+        nonlocal depth
+        if depth:
+            depth -= 1
+            builder.end(tag)
+
+    def characters(text: str) -> None:
+        if depth:
+            builder.data(text)
+
+    def refuse_doctype(*_: object) -> None:
+        """Only here can entities be declared, to expand without bound or to name other files."""
+        raise InputError(
+            f"{source}, line {parser.CurrentLineNumber}: a DOCTYPE can declare XML entities, "
+            "which are not accepted. Remove it, or save the review again in RevMan."
+        )
+
+    parser.buffer_text = True
+    parser.StartElementHandler, parser.EndElementHandler = start, end
+    parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = characters, refuse_doctype
+    builder.start(_ROOT, {})
+    try:
+        parser.Parse(data, True)
+    except InputError:
+        raise
+    except expat.ExpatError as error:
+        raise InputError(
+            f"{source}, line {error.lineno}: this RevMan file is damaged or cut short "
+            f"({expat.ErrorString(error.code)}). Download or save it again."
+        ) from None
+    except (LookupError, ValueError):
+        raise InputError(
+            f"{source}, line 1: the declared encoding cannot be read. Save it again in RevMan."
+        ) from None
+    return builder.end(_ROOT)
+
+
+def _rows(review: Element, source: str) -> Iterator[tuple[Element, _Cells]]:
+    studies = {study.get("ID"): study for study in review.findall("STUDY")}
+    seen = set()
+    for comparison in review.findall("COMPARISON"):
+        for outcome in (child for child in comparison if child.tag.endswith("_OUTCOME")):
+            numbers = _number(comparison, source), _number(outcome, source)
+            if numbers in seen:
+                raise _fault(outcome, source, f"two analyses are numbered {'.'.join(numbers)}.")
+            seen.add(numbers)
+            place = dict(zip(_HEADER, (*numbers, "0"), strict=False))
+            settings = {
+                "Name": _name(outcome),
+                "Data Type": outcome.tag.removesuffix("_OUTCOME") or "other",
+                "Totals": outcome.get("TOTALS", ""),
+                "Swap events": outcome.get("SWAP_EVENTS", ""),
+            }
+            yield outcome, place | settings
+            for part, subgroup, name in [(0, outcome, ""), *_subgroups(outcome)]:
+                place["Subgroup Number"] = str(part)
+                if part:
+                    yield subgroup, place | {"Name": name}
+                for trial in subgroup.findall("DICH_DATA"):
+                    yield trial, place | _trial(trial, studies, source)
+
+
+def _subgroups(outcome: Element) -> Iterator[tuple[int, Element, str]]:
+    """Subgroups are later told apart by name, so each gets one of its own."""
+    subgroups = outcome.findall("DICH_SUBGROUP")
+    uses = Counter(map(_name, subgroups))
+    for part, subgroup in enumerate(subgroups, start=1):
+        name = _name(subgroup)
+        yield part, subgroup, name if name and uses[name] == 1 else f"{name or 'Subgroup'} ({part})"
+
+
+def _trial(trial: Element, studies: dict[str | None, Element], source: str) -> _Cells:
+    identity = trial.get("STUDY_ID", "")
+    if not identity:
+        raise _fault(trial, source, "DICH_DATA has no STUDY_ID.")
+    study = studies.get(identity, Element("STUDY"))
+    name = study.get("NAME", "").strip() or _name_from(identity)
+    if absent := [count for count in _COUNTS.values() if not trial.get(count, "").strip()]:
+        raise _fault(trial, source, f"{shorten(plain(name))} has no {' or '.join(absent)}.")
+    return {heading: trial.attrib[count] for heading, count in _COUNTS.items()} | {
+        "Name": name,
+        "Effect Estimate": trial.get("EFFECT_SIZE", ""),
+        "Weight": trial.get("WEIGHT", ""),
+        "Year of study": study.get("YEAR", ""),
+    }
+
+
+def _name_from(identity: str) -> str:
+    """For a study that is not listed: STD-El_x002d_Daher-1991 is El-Daher 1991."""
+    spaced = identity.removeprefix("STD-").replace("-", " ")
+    return re.sub(r"(?i)_x(?!d[89a-f])([0-9a-f]{4})_", lambda code: chr(int(code[1], 16)), spaced)
+
+
+def _name(element: Element) -> str:
+    name = element.find("NAME")
+    return "" if name is None else " ".join("".join(name.itertext()).split())
+
+
+def _number(element: Element, source: str) -> str:
+    number = element.get("NO", "").strip().lstrip("0")
+    if not re.fullmatch("[0-9]+", number):
+        raise _fault(element, source, f"{element.tag} needs a number from 1 up as its NO.")
+    return number
+
+
+def _fault(element: Element, source: str, cause: str) -> InputError:
+    return InputError(f"{source}, line {element.attrib[_LINE]}: {cause}")

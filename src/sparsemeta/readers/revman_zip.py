@@ -1,0 +1,80 @@
+"""RevMan Web's data package: the two files of the zip that describe its analyses."""
+
+import io
+import zipfile
+import zlib
+from typing import NamedTuple
+
+from sparsemeta.readers.limits import MAX_BYTES
+from sparsemeta.readers.problems import InputError, listing, plain
+
+ROWS_FILE, SETTINGS_FILE = "data-rows.csv", "overall-estimates-and-settings.csv"
+
+_SIGNS = (ROWS_FILE.encode(), b"-analysis-data/", b"-study-data/")
+
+
+class Member(NamedTuple):
+    name: str  # without its folder
+    data: bytes
+
+
+def is_package(data: bytes) -> bool:
+    """By the members' names, which a zip holds as plain text even when it is cut short."""
+    is_zip = data.startswith(b"PK\x03\x04") and b"xl/workbook" not in data
+    return is_zip and any(sign in data for sign in _SIGNS)
+
+
+def unpack(data: bytes, source: str) -> tuple[Member, Member | None]:
+    """The data rows, and the settings if they are there. Nothing is written to disk."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            rows = _rows_file(archive, source)
+            beside = rows.filename.removesuffix(ROWS_FILE) + SETTINGS_FILE
+            wanted = [rows, *([archive.getinfo(beside)] if beside in archive.namelist() else [])]
+            if sum(info.file_size for info in wanted) > MAX_BYTES:
+                raise InputError(
+                    f"{source}: unpacked, the data are over the limit of {MAX_BYTES >> 20} MB."
+                )
+            members = [_read(archive, info, source) for info in wanted]
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OverflowError):
+        raise InputError(
+            f"{source}: this RevMan Web zip is damaged or cut short. Download it again."
+        ) from None
+    return members[0], members[1] if members[1:] else None
+
+
+def _rows_file(archive: zipfile.ZipFile, source: str) -> zipfile.ZipInfo:
+    found = [
+        info
+        for info in archive.infolist()
+        # macOS adds a "._" twin of each file that it packs.
+        if info.filename.endswith(ROWS_FILE) and not _name(info).startswith("._")
+    ]
+    if not found:
+        raise InputError(
+            f"{source}: no file in this zip ends in {ROWS_FILE}. "
+            "Export the review again with its analysis data."
+        )
+    if found[1:]:
+        raise InputError(
+            f"{source}: this zip holds several exports. Unpack it and give one of "
+            f"{listing([plain(info.filename) for info in found], 5)}."
+        )
+    return found[0]
+
+
+def _read(archive: zipfile.ZipFile, info: zipfile.ZipInfo, source: str) -> Member:
+    # zipfile bounds the output of these two methods only, and the stated size may be false.
+    if info.flag_bits & 1 or info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise InputError(
+            f"{source}: {_name(info)} is encrypted or packed by an unusual method. "
+            f"Unpack the zip and give the file ending in {ROWS_FILE}."
+        )
+    with archive.open(info) as file:
+        return Member(_name(info), file.read(info.file_size + 1))
+
+
+def _name(info: zipfile.ZipInfo) -> str:
+    return plain(info.filename.replace("\\", "/").rpartition("/")[2])

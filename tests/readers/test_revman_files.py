@@ -1,0 +1,126 @@
+import io
+import zipfile
+
+import pytest
+
+from sparsemeta.readers import revman_xml, revman_zip
+from sparsemeta.readers.layout import Layout
+from sparsemeta.readers.problems import InputError
+from sparsemeta.readers.trials import read_trials
+
+REVIEW = """<?xml version="1.0" encoding="ISO-8859-1"?>
+<COCHRANE_REVIEW><STUDY ID="STD-a" NAME="Müller 1990" YEAR="1990"/>
+<ANALYSES_AND_DATA><COMPARISON NO="2"><NAME>Drug</NAME>
+<DICH_OUTCOME NO="1" TOTALS="YES" SWAP_EVENTS="NO"><NAME>Death &amp; stroke</NAME>
+<DICH_SUBGROUP NO="1"><NAME>Adults</NAME>
+<DICH_DATA STUDY_ID="STD-a" EVENTS_1="1" TOTAL_1="60" EVENTS_2="4" TOTAL_2="61"/>
+</DICH_SUBGROUP><DICH_SUBGROUP NO="2"><NAME>Children</NAME>
+<DICH_DATA STUDY_ID="STD-El_x002d_Daher-1991" EVENTS_1="5" TOTAL_1="80" EVENTS_2="2" TOTAL_2="81"/>
+</DICH_SUBGROUP></DICH_OUTCOME>
+<CONT_OUTCOME NO="2"><NAME>Pain</NAME></CONT_OUTCOME>
+</COMPARISON></ANALYSES_AND_DATA></COCHRANE_REVIEW>"""
+ROWS = """\
+Analysis group,Analysis number,Analysis name,Study,Experimental cases,Experimental N,\
+Control cases,Control N
+1,1,Death,North,1,60,4,61
+"""
+SETTINGS = "Analysis group,Analysis number,Analysis name,Swap event and non-event\n1,1,Death,true\n"
+PACKAGE = {
+    "7-analysis-data/7-data-rows.csv": ROWS,
+    "7-analysis-data/7-overall-estimates-and-settings.csv": SETTINGS,
+    "__MACOSX/7-analysis-data/._7-data-rows.csv": "twin",
+}
+
+
+def read(data, **layout):
+    data = data.encode("latin-1") if isinstance(data, str) else data
+    return read_trials(io.BytesIO(data), Layout.of(**layout))
+
+
+def counts(trials):
+    return [column[0].tolist() for column in trials.tables.columns]
+
+
+def packed(files, method=zipfile.ZIP_DEFLATED):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", method) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return file.getvalue()
+
+
+@pytest.mark.parametrize(
+    "review",
+    [REVIEW, REVIEW.replace("\n", ""), REVIEW.replace("ISO-8859-1", "UTF-16").encode("utf-16")],
+    ids=["plain", "one line", "utf-16"],
+)
+def test_a_review_gives_names_and_counts(review):
+    (trials,) = read(review, analysis="2.1")
+    assert trials.names == ("Müller 1990", "El-Daher 1991")
+    assert counts(trials) == [[1, 5], [60, 80], [4, 2], [61, 81]]
+    assert "RevMan analysis 2.1 Death & stroke." in trials.notes
+    assert any("passed over" in note and "2.2 Pain" in note for note in trials.notes)
+
+
+@pytest.mark.parametrize("totals", ["SUB", "NO"])
+def test_subgroups_without_a_total_stay_apart(totals):
+    review = REVIEW.replace('TOTALS="YES"', f'TOTALS="{totals}"')
+    assert [trials.group for trials in read(review)] == ["Adults", "Children"]
+    alike = review.replace("Children", "Adults")
+    assert [trials.group for trials in read(alike)] == ["Adults (1)", "Adults (2)"]
+
+
+def test_swapped_events_are_honoured():
+    (trials,) = read(REVIEW.replace('SWAP_EVENTS="NO"', 'SWAP_EVENTS="YES"'))
+    assert counts(trials) == [[59, 75], [60, 80], [57, 79], [61, 81]]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("</COCHRANE_REVIEW>", "", "line 11: this RevMan file is damaged or cut short"),
+        ("?>", '?><!DOCTYPE COCHRANE_REVIEW [<!ENTITY a "b">]>', "line 1: .* XML entities"),
+        ("&amp;", "&a;", "line 4: .*undefined entity"),
+        ("ISO-8859-1", "unheard-of", "encoding"),
+        (' TOTAL_1="60"', "", "line 6: Müller 1990 has no TOTAL_1"),
+        ('EVENTS_1="1"', 'EVENTS_1="99"', "6.*Müller 1990"),
+        ('CONT_OUTCOME NO="2"', 'CONT_OUTCOME NO="1"', "two analyses are numbered 2.1"),
+        ('COMPARISON NO="2"', "COMPARISON", "line 3: COMPARISON needs a number"),
+        ("COMPARISON", "OTHER", "has no analyses"),
+    ],
+)
+def test_a_faulty_review_is_refused(old, new, message):
+    with pytest.raises(InputError, match=message):
+        read(REVIEW.replace(old, new))
+
+
+def test_a_zip_is_read_with_its_settings():
+    (trials,) = read(packed(PACKAGE))
+    assert (trials.names, counts(trials)) == (("North",), [[59], [60], [57], [61]])
+    (trials,) = read(packed({"7-data-rows.csv": ROWS}))
+    assert counts(trials) == [[1], [60], [4], [61]]
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (packed(PACKAGE)[:200], "damaged or cut short"),
+        (packed(PACKAGE, zipfile.ZIP_STORED).replace(b"North", b"South"), "damaged"),
+        (packed(PACKAGE, zipfile.ZIP_BZIP2), "unusual method"),
+        (packed({"7-study-data/7-included.ris": ""}), "no file in this zip ends in data-rows.csv"),
+        (packed(PACKAGE | {"8-data-rows.csv": ROWS}), "several exports"),
+    ],
+    ids=["cut", "altered", "bzip2", "no rows", "two reviews"],
+)
+def test_a_faulty_zip_is_refused(data, message):
+    with pytest.raises(InputError, match=message):
+        read(data)
+
+
+def test_the_limits_hold(monkeypatch):
+    monkeypatch.setattr(revman_zip, "MAX_BYTES", 2**20)
+    with pytest.raises(InputError, match="unpacked, the data are over the limit of 1 MB"):
+        read(packed({"7-data-rows.csv": ROWS + "\n" * 2**20}))
+    monkeypatch.setattr(revman_xml, "MAX_ELEMENTS", 5)
+    with pytest.raises(InputError, match="limit of 5 XML elements"):
+        read(REVIEW)
