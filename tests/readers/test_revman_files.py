@@ -6,6 +6,7 @@ import pytest
 from sparsemeta.readers import revman_xml, revman_zip
 from sparsemeta.readers.layout import Layout
 from sparsemeta.readers.problems import InputError
+from sparsemeta.readers.rows import Selection
 from sparsemeta.readers.trials import read_trials
 
 REVIEW = """<?xml version="1.0" encoding="ISO-8859-1"?>
@@ -68,6 +69,21 @@ def test_subgroups_without_a_total_stay_apart(totals):
     assert [trials.group for trials in read(review)] == ["Adults", "Children"]
     alike = review.replace("Children", "Adults")
     assert [trials.group for trials in read(alike)] == ["Adults (1)", "Adults (2)"]
+
+
+def test_a_trial_in_two_subgroups_does_not_stop_the_other_analyses():
+    outcome = REVIEW[REVIEW.index("<DICH_OUTCOME") : REVIEW.index("<CONT_OUTCOME")]
+    repeating = outcome.replace('NO="1" T', 'NO="3" T').replace("El_x002d_Daher-1991", "a")
+    data = REVIEW.replace(outcome, outcome + repeating).encode("latin-1")
+
+    def groups(**choices):
+        return [t.group for t in read_trials(io.BytesIO(data), Selection.of(**choices))]
+
+    whole, other = "2.1 Death & stroke", "2.3 Death & stroke"
+    assert groups(analysis="all") == [whole, f"{other}: Adults", f"{other}: Children"]
+    assert groups(analysis="all", pool_repeats=True) == [whole, other]
+    with pytest.raises(InputError, match="more than once"):
+        groups(analysis="2.3")
 
 
 def test_swapped_events_are_honoured():

@@ -10,6 +10,7 @@ from sparsemeta.readers.layout import Layout
 from sparsemeta.readers.problems import InputError, Problems, listing, shorten
 from sparsemeta.readers.revman_printed import Counts, is_swapped, lacks_total, non_events
 from sparsemeta.readers.revman_settings import Settings, beside, stated
+from sparsemeta.readers.rows import Selection
 from sparsemeta.readers.sheet import Row, Sheet, key
 from sparsemeta.reporting.wording import counted
 
@@ -70,6 +71,8 @@ def select(sheet: Sheet, layout: Layout) -> tuple[Sheet, Layout]:
     chosen = {title: analysis for title, analysis in chosen.items() if analysis.trials}
     _honour_swaps(sheet, chosen, arms)
     _note_missing_totals(sheet, chosen)
+    if len(chosen) > 1 and isinstance(layout, Selection):
+        _split_repeats(sheet, chosen, layout, sheet.find(layout.study or study))
     if skipped := [f"{n} {a.name}" for n, a in analyses.items() if n not in usable]:
         sheet.notes.append(
             f"Analyses without counts of events were passed over: {listing(skipped, 5)}."
@@ -119,6 +122,27 @@ def _note_missing_totals(sheet: Sheet, chosen: dict[str, _Analysis]) -> None:
         elif analysis.settings.has_total is False and not analysis.trials[0][1]:
             sheet.notes.append(
                 f"The review gives no total for {title}. Check that its trials can be pooled."
+            )
+
+
+def _split_repeats(
+    sheet: Sheet, chosen: dict[str, _Analysis], selection: Selection, study: int | None
+) -> None:
+    """A trial in several subgroups is refused, but one such analysis must not stop all the rest."""
+    if selection.pool_repeats or selection.where:
+        return
+    year = sheet.find("Year of study", "Study year")
+    for title, analysis in chosen.items():
+        parts = defaultdict(set)
+        for row, subgroup in analysis.trials:
+            parts[row[study], row[year]].add(subgroup)
+        repeated = [name for (name, _), found in parts.items() if name and len(found) > 1]
+        if repeated and not analysis.is_split:
+            analysis.settings = replace(analysis.settings, has_total=False)
+            sheet.notes.append(
+                f"{title} lists {listing(repeated, 3)} in several subgroups, so each subgroup is "
+                "fitted on its own. Pooling them could count the same people twice; to do so on "
+                "purpose, give --pool-repeats."
             )
 
 
