@@ -119,3 +119,13 @@ def _impossible(events: int, sizes: list[int], columns: str) -> str | None:
             "swapped?"
         )
     return None
+
+
+def add_arms(
+    counts: Sequence[tuple[int, ...]], problems: Problems, row: int, name: str
+) -> tuple[int, ...]:
+    """The events and size of several arms taken as one; empty if any could not be read."""
+    pooled = tuple(map(sum, zip(*counts, strict=True))) if all(counts) else ()
+    if pooled and pooled[1] > MAX_ARM:
+        problems.add(f"the pooled arms are above the limit of {MAX_ARM:,}.", row, name)
+    return pooled

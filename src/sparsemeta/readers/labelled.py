@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from sparsemeta.readers.arms import choose_arms
+from sparsemeta.readers.arms import add_arms, choose_arms
 from sparsemeta.readers.layout import Entry, Layout
-from sparsemeta.readers.limits import MAX_ARM
 from sparsemeta.readers.numbers import is_missing
 from sparsemeta.readers.positions import Slot
 from sparsemeta.readers.problems import InputError, Problems, listing
@@ -188,10 +187,7 @@ def _pool(
                     row.number,
                     name,
                 )
-    pooled = tuple(map(sum, zip(*counts, strict=True))) if all(counts) else ()
-    if pooled and pooled[1] > MAX_ARM:
-        problems.add(f"the pooled arms are above the limit of {MAX_ARM:,}.", row.number, name)
-    return pooled
+    return add_arms(counts, problems, row.number, name) if counts else ()
 
 
 def _headings(sheet: Sheet, slots: list[Slot]) -> str:

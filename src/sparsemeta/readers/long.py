@@ -4,10 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
-from sparsemeta.readers.arms import ArmColumns, choose_arms, holds_fractions
+from sparsemeta.readers.arms import ArmColumns, add_arms, choose_arms, holds_fractions
 from sparsemeta.readers.headings import ARM, EVENTS, NON_EVENTS, OUTCOMES, TOTAL, quantity
 from sparsemeta.readers.layout import Entry, Layout
-from sparsemeta.readers.limits import MAX_ARM
 from sparsemeta.readers.numbers import is_missing
 from sparsemeta.readers.other_data import other_data
 from sparsemeta.readers.problems import InputError, Problems, listing
@@ -144,10 +143,7 @@ def _pool(
                 row.number,
                 name,
             )
-    pooled = tuple(map(sum, zip(*counts, strict=True))) if all(counts) else ()
-    if pooled and pooled[1] > MAX_ARM:
-        problems.add(f"the pooled arms are above the limit of {MAX_ARM:,}.", first.number, name)
-    return pooled
+    return add_arms(counts, problems, first.number, name) if counts else ()
 
 
 def _count_columns(sheet: Sheet, layout: Layout, study: int, arm: int) -> ArmColumns:
