@@ -15,7 +15,7 @@ import pandas as pd
 from sparsemeta.core.batch import Batch
 from sparsemeta.core.fit import Fit
 from sparsemeta.core.options import Options
-from sparsemeta.estimators.bayesian.bglmm import PRIORS, bglmm
+from sparsemeta.estimators.bayesian.bglmm.estimator import PRIORS, bglmm
 from sparsemeta.estimators.fitting import estimate
 from sparsemeta.estimators.registry import lookup
 from sparsemeta.reporting.tables import Table

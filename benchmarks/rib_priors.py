@@ -24,8 +24,8 @@ from sparsemeta.core.counts import COLUMNS, Tables
 from sparsemeta.core.fit import Fit
 from sparsemeta.core.intervals import limits
 from sparsemeta.core.options import Options
-from sparsemeta.estimators.bayesian.review_informed import rib
-from sparsemeta.estimators.bayesian.review_priors import ALTERNATIVES, PRIOR
+from sparsemeta.estimators.bayesian.rib.estimator import rib
+from sparsemeta.estimators.bayesian.rib.priors import ALTERNATIVES, PRIOR
 from sparsemeta.estimators.fitting import fit_batch
 from sparsemeta.estimators.registry import lookup
 from sparsemeta.simulation.grid import cells
@@ -34,7 +34,7 @@ from sparsemeta.studies.martin2020.generator import generate
 SEED, CLIP, RARE = 5, 5.5, 0.05
 RATIOS = {"ratio 2": 2.0, "ratio 5": 5.0, "ratio 10": 10.0}
 SETTINGS = ("realistic", "tau2 0.5", "common", *RATIOS)
-EXTENDED = Path(__file__).parents[1] / "config/companions/extended.yaml"
+EXTENDED = Path(__file__).parents[1] / "config/studies/extended.yaml"
 FIXED = {"baseline_variance": [0.1], "event_dist": ["binomial"], "size_dist": ["uniform"]}
 
 Simulated = list[tuple[Batch, FloatArray]]

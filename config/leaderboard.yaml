@@ -1,3 +1,3 @@
-# The full leaderboard. Its design is in companions/leaderboard.yaml; override any of it here.
+# The full leaderboard. Its design is in studies/leaderboard.yaml; override any of it here.
 name: leaderboard
 targets: [leaderboard]

@@ -3,9 +3,10 @@ import zipfile
 
 import pytest
 
-from sparsemeta.readers import revman_xml, revman_zip
 from sparsemeta.readers.layout import Layout
 from sparsemeta.readers.problems import InputError
+from sparsemeta.readers.revman import package as revman_zip
+from sparsemeta.readers.revman import rm5 as revman_xml
 from sparsemeta.readers.trials import read_trials
 
 REVIEW = """<?xml version="1.0" encoding="ISO-8859-1"?>

@@ -6,7 +6,7 @@ import pytest
 
 from sparsemeta.readers.layout import Layout
 from sparsemeta.readers.problems import Alert, InputError
-from sparsemeta.readers.review import Printed, SubgroupTest
+from sparsemeta.readers.revman.stated import Printed, SubgroupTest
 from sparsemeta.readers.trials import read_trials
 
 LONG = """study;arm;events;n;dose;age;year

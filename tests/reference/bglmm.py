@@ -12,7 +12,7 @@ from pathlib import Path
 import numba
 import numpy as np
 
-from sparsemeta.estimators.bayesian.bglmm import PRIORS
+from sparsemeta.estimators.bayesian.bglmm.estimator import PRIORS
 from sparsemeta.readers.trials import read_trials
 
 SWEEPS, BATCHES = 500_000, 20

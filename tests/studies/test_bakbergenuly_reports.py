@@ -78,7 +78,7 @@ def test_2019_large_trials_recover_the_restricted_moments(tmp_path):
 def test_the_full_config_is_the_design_of_section_6_1():
     default, full = (
         load(name)["bakbergenuly2017"]["design"]
-        for name in ("companions/bakbergenuly2017", "bakbergenuly2017_full")
+        for name in ("studies/bakbergenuly2017", "bakbergenuly2017_full")
     )
     whole = cells([default | full])
     assert len(whole) == 6 * 10 * 15 * 4 * 3
@@ -89,7 +89,7 @@ def test_the_full_config_is_the_design_of_section_6_1():
 
 @pytest.mark.parametrize("paper", ["bakbergenuly2017", "bakbergenuly2019"])
 def test_a_misspelt_factor_is_refused(paper):
-    config = load("config", f"companions/{paper}")
+    config = load("config", f"studies/{paper}")
     assert checked(config, ROOT / "workflow/schemas")[paper]["design"]["k"] == [5, 10, 30]
     config[paper]["design"]["thetas"] = [0]
     with pytest.raises(ConfigError, match="did you mean 'theta'"):

@@ -9,7 +9,7 @@ from sparsemeta.planning.configuration import ConfigError, checked
 
 @pytest.fixture
 def check(project):
-    defaults = [project / "config/config.yaml", *project.glob("config/companions/*.yaml")]
+    defaults = [project / "config/config.yaml", *project.glob("config/studies/*.yaml")]
 
     def with_defaults(text):
         config = {}
@@ -64,7 +64,7 @@ def test_every_shipped_config_passes(check, project):
 
 
 def test_no_study_lets_a_misspelt_key_through(check, project):
-    for path in project.glob("config/companions/*.yaml"):
+    for path in project.glob("config/studies/*.yaml"):
         for study in yaml.safe_load(path.read_text(encoding="utf-8")):
             with pytest.raises(ConfigError, match=f"{study}: unknown key 'replicatse'"):
                 check(f"{study}: {{replicatse: 10}}")

@@ -7,7 +7,7 @@ from functools import partial
 
 from sparsemeta.analysis.estimates import Estimate
 from sparsemeta.analysis.meta_analysis import MetaAnalysis
-from sparsemeta.estimators.bayesian.review_priors import ALTERNATIVES, PRIOR, Prior
+from sparsemeta.estimators.bayesian.rib.priors import ALTERNATIVES, PRIOR, Prior
 from sparsemeta.estimators.registry import lookup
 from sparsemeta.support.wording import ratio_text
 

@@ -12,7 +12,7 @@ from sparsemeta.estimators.bayesian.turner_priors import turner_prior
 from sparsemeta.estimators.registry import Method, all_methods, lookup
 from sparsemeta.readers.layout import KEYWORDS, Layout
 from sparsemeta.readers.problems import InputError
-from sparsemeta.readers.review import Review
+from sparsemeta.readers.revman.stated import Review
 
 # RevMan's methods, by its name for the weights and whether effects are random.
 _REVMAN_METHODS = {

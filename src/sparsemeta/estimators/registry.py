@@ -142,10 +142,10 @@ METHODS = (
         _Model("HGN", "Hypergeometric-normal model", "quadrature", "conditional_quadrature:hgn",
                "Stijnen et al. (2010)", _OR),
     ),
-    _Model("RIB", "Review-informed Bayes", "quadrature", "bayesian.review_informed:rib",
+    _Model("RIB", "Review-informed Bayes", "quadrature", "bayesian.rib.estimator:rib",
            "sparsemeta", _RATIOS, needs_events=False, fits_one_trial=True, has_posterior=True),
-    _Model("BGLMM", "Bayesian one-stage model", "quadrature", "bayesian.bglmm:bglmm", "sparsemeta",
-           _RATIOS, needs_events=False, has_posterior=True),
+    _Model("BGLMM", "Bayesian one-stage model", "quadrature", "bayesian.bglmm.estimator:bglmm",
+           "sparsemeta", _RATIOS, needs_events=False, has_posterior=True),
 
     *(Method(f"BB-{name}", f"Beta-binomial, {title}", "beta-binomial",
            f"beta_binomial.rho:{function}", _BAKBERGENULY, measures, heterogeneity="rho",

@@ -24,7 +24,7 @@ class ConfigError(ValueError):
 def completed(config: Mapping[str, Any], root: Path) -> dict[str, Any]:
     """The config laid over the defaults of the workflow in `root`, and checked."""
     whole: dict[str, Any] = {}
-    for path in [root / "config/config.yaml", *sorted(root.glob("config/companions/*.yaml"))]:
+    for path in [root / "config/config.yaml", *sorted(root.glob("config/studies/*.yaml"))]:
         whole |= _load(path)
     if isinstance(config.get("studies"), Mapping) and config["studies"]:
         whole["targets"] = list(config["studies"])

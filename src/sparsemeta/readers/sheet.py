@@ -13,12 +13,14 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from sparsemeta.readers import binary, revman_xml, revman_zip, text, value_labels, workbook
 from sparsemeta.readers.cases import case_path, is_case
+from sparsemeta.readers.formats import binary, text, value_labels, workbook
+from sparsemeta.readers.formats.worksheet import RECALCULATE, Worksheet, addresses
 from sparsemeta.readers.limits import MAX_BYTES, MAX_COLUMNS, MAX_ROWS
 from sparsemeta.readers.numbers import is_number, parse_count, parse_number
 from sparsemeta.readers.problems import InputError, Problems, listing, plain
-from sparsemeta.readers.worksheet import RECALCULATE, Worksheet, addresses
+from sparsemeta.readers.revman import package as revman_zip
+from sparsemeta.readers.revman import rm5 as revman_xml
 
 Known = Callable[[str], bool]  # whether a cell could be the name of a wanted column
 

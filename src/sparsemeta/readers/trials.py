@@ -6,18 +6,18 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from sparsemeta.core.counts import Tables
-from sparsemeta.readers import revman
 from sparsemeta.readers.headings import YEAR, is_known
 from sparsemeta.readers.layout import Entry, Layout
+from sparsemeta.readers.layouts.long import carried_down, find_arm_column, read_long
+from sparsemeta.readers.layouts.wide import Arms, find_arms, read_wide
 from sparsemeta.readers.limits import MAX_GROUPS, MAX_TRIALS
-from sparsemeta.readers.long import carried_down, find_arm_column, read_long
 from sparsemeta.readers.missing import MissingCounts
 from sparsemeta.readers.problems import InputError, Problems, listing
 from sparsemeta.readers.repeats import Repeats, repeats_of_arms, repeats_of_trials
-from sparsemeta.readers.review import Printed, Review
+from sparsemeta.readers.revman import export as revman
+from sparsemeta.readers.revman.stated import Printed, Review
 from sparsemeta.readers.rows import chosen_rows, refuse_unchecked_totals, without_totals
 from sparsemeta.readers.sheet import Row, Sheet, key, read_sheet
-from sparsemeta.readers.wide import Arms, find_arms, read_wide
 
 _YEAR = re.compile(r"(?<![\d/])(?:19|20)\d\d(?![\d/])")
 

@@ -7,10 +7,10 @@ from scipy.stats import binom, nchypergeom_fisher
 from sparsemeta.core.batch import Batch
 from sparsemeta.core.counts import Tables
 from sparsemeta.core.options import Options
-from sparsemeta.estimators.bayesian.review_drift import Drift
-from sparsemeta.estimators.bayesian.review_informed import rib
-from sparsemeta.estimators.bayesian.review_likelihood import Trials
-from sparsemeta.estimators.bayesian.review_priors import PRIOR
+from sparsemeta.estimators.bayesian.rib.drift import Drift
+from sparsemeta.estimators.bayesian.rib.estimator import rib
+from sparsemeta.estimators.bayesian.rib.likelihood import Trials
+from sparsemeta.estimators.bayesian.rib.priors import PRIOR
 from sparsemeta.numerics.compiled import uncompiled
 
 DATA = {

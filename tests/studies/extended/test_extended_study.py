@@ -14,7 +14,7 @@ from sparsemeta.studies.extended.design import TABLES, plans
 from sparsemeta.studies.extended.outcomes import Outcomes
 from sparsemeta.support.job import Job
 
-DEFAULTS = Path(__file__).parents[3] / "config/companions/extended.yaml"
+DEFAULTS = Path(__file__).parents[3] / "config/studies/extended.yaml"
 KS = list(range(2, 12))
 PART = {"replicates": 100, "design": {"k": KS, "tau2": [0.4]}, "methods": ["BGLMM", "SJ"]}
 CONFIG = {"aims": PART, "unfavourable": {**PART, "variants": [{"variant": "odd"}]}, "wishes": PART}

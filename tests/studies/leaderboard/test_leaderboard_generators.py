@@ -11,7 +11,7 @@ from sparsemeta.studies.leaderboard.reviews import SHARES, Design, draw_design
 from sparsemeta.studies.leaderboard.settings import SETTINGS
 
 ROOT = Path(__file__).resolve().parents[3]
-CONFIG = yaml.safe_load((ROOT / "config/companions/leaderboard.yaml").read_bytes())["leaderboard"]
+CONFIG = yaml.safe_load((ROOT / "config/studies/leaderboard.yaml").read_bytes())["leaderboard"]
 REVIEWS = design.fitted_reviews("held_out")
 
 

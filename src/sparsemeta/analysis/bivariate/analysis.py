@@ -16,7 +16,7 @@ from sparsemeta.core.fit import Status
 from sparsemeta.core.options import Options
 from sparsemeta.core.pairs import Pairs, reported
 from sparsemeta.estimators.bivariate.fitting import fit_pairs
-from sparsemeta.readers.outcomes import Outcomes
+from sparsemeta.readers.layouts.two_outcomes import Outcomes
 from sparsemeta.readers.problems import listing
 from sparsemeta.reporting.row_formats import as_text
 from sparsemeta.support.wording import (

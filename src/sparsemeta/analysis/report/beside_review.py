@@ -11,7 +11,7 @@ from sparsemeta.analysis.report.sections import Section, Table
 from sparsemeta.analysis.report.summary import p_clause, p_text
 from sparsemeta.analysis.request import Request, method_of
 from sparsemeta.estimators.registry import Method
-from sparsemeta.readers.review import Printed, Review
+from sparsemeta.readers.revman.stated import Printed, Review
 from sparsemeta.support.wording import (
     MEASURE_NAMES,
     counted,

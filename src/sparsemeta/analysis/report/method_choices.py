@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from sparsemeta.core.options import Options
 from sparsemeta.estimators import as_run
-from sparsemeta.estimators.bayesian.review_priors import FEW_TRIALS, MANY_TRIALS, PRIOR, Prior
+from sparsemeta.estimators.bayesian.rib.priors import FEW_TRIALS, MANY_TRIALS, PRIOR, Prior
 from sparsemeta.estimators.bayesian.turner_priors import turner_prior
 from sparsemeta.estimators.registry import Method
 from sparsemeta.support.wording import joined
@@ -58,7 +58,7 @@ def _about(method: Method, options: Options) -> str:
                 f"{prior_in_words(PRIOR)}."
             )
         case "BGLMM":
-            from sparsemeta.estimators.bayesian.bglmm import PRIORS
+            from sparsemeta.estimators.bayesian.bglmm.estimator import PRIORS
 
             return (
                 "BGLMM took each arm's count as binomial for an odds ratio and Poisson for a risk "

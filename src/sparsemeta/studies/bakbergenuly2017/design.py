@@ -1,4 +1,4 @@
-"""The factors, methods and metrics of the study. config/companions has the factors' levels."""
+"""The factors, methods and metrics of the study. config/studies has the factors' levels."""
 
 SCENARIO = ("control_risk", "theta", "k", "arm_size", "rho")
 FACTORS = (*SCENARIO, "pooling", "method")

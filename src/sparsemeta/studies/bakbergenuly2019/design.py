@@ -1,4 +1,4 @@
-"""The factors and methods of the study. config/companions has the factors' levels."""
+"""The factors and methods of the study. config/studies has the factors' levels."""
 
 SCENARIO = ("restriction", "control_risk", "tau2", "k", "trial_size", "theta")
 RESTRICTIONS = ("point_mass", "truncation")

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sparsemeta.core.arrays import FloatArray
-from sparsemeta.estimators.bayesian.arm_integrals import (
+from sparsemeta.estimators.bayesian.bglmm.arm_integrals import (
     KAPPA,
     MU,
     SIGMA,

@@ -9,7 +9,7 @@ import numpy as np
 from sparsemeta.core.arrays import FloatArray
 from sparsemeta.core.counts import Tables
 from sparsemeta.core.effects import Effects
-from sparsemeta.readers.revman_settings import number
+from sparsemeta.readers.revman.settings import number
 
 Counts = tuple[int, ...]  # ai, n1i, ci, n2i
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from sparsemeta.readers.arms import add_arms, choose_arms
 from sparsemeta.readers.layout import Entry, Layout, arm_names
+from sparsemeta.readers.layouts.arms import add_arms, choose_arms
+from sparsemeta.readers.layouts.positions import Slot
 from sparsemeta.readers.numbers import is_missing
-from sparsemeta.readers.positions import Slot
 from sparsemeta.readers.problems import InputError, Problems, listing
 from sparsemeta.readers.rows import data_rows, namer
 from sparsemeta.readers.sheet import Row, Sheet, is_total, key

@@ -13,13 +13,13 @@ from sparsemeta.core.arrays import FloatArray
 from sparsemeta.core.counts import COLUMNS, Tables
 from sparsemeta.readers.headings import is_known
 from sparsemeta.readers.layout import Layout
+from sparsemeta.readers.layouts.wide import find_arms
 from sparsemeta.readers.limits import MAX_GROUPS, MAX_TRIALS
 from sparsemeta.readers.numbers import is_missing
 from sparsemeta.readers.problems import InputError, Problems, listing, shorten
 from sparsemeta.readers.rows import data_rows, namer
 from sparsemeta.readers.sheet import Row, Sheet, is_total, key, read_sheet
 from sparsemeta.readers.trials import Trials, read_trials
-from sparsemeta.readers.wide import find_arms
 
 _HEADINGS = {
     **{f"y{j}": (f"y{j}", f"yi{j}", f"y{j}i") for j in (1, 2)},

@@ -6,15 +6,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from sparsemeta.readers.arms import ArmColumns
 from sparsemeta.readers.headings import YEAR
 from sparsemeta.readers.layout import Layout
+from sparsemeta.readers.layouts.arms import ArmColumns
+from sparsemeta.readers.layouts.wide import check_unused_labels
 from sparsemeta.readers.problems import InputError, Problems, listing, shorten
-from sparsemeta.readers.review import Printed, Review
-from sparsemeta.readers.revman_printed import Counts, is_swapped, lacks_total, non_events
-from sparsemeta.readers.revman_settings import EFFECT, beside, printed, stated
+from sparsemeta.readers.revman.printed import Counts, is_swapped, lacks_total, non_events
+from sparsemeta.readers.revman.settings import EFFECT, beside, printed, stated
+from sparsemeta.readers.revman.stated import Printed, Review
 from sparsemeta.readers.sheet import Row, Sheet, key
-from sparsemeta.readers.wide import check_unused_labels
 from sparsemeta.support.wording import counted
 
 _REVMAN_5 = ("Name", "Events 1", "Total 1", "Events 2", "Total 2")

@@ -10,9 +10,9 @@ from scipy.special import ndtr, ndtri
 from sparsemeta.core.arrays import FloatArray
 from sparsemeta.core.batch import Batch
 from sparsemeta.core.fit import Fit, Status
-from sparsemeta.estimators.bayesian.review_likelihood import Trials
-from sparsemeta.estimators.bayesian.review_posterior import Posterior, crossing, posteriors
-from sparsemeta.estimators.bayesian.review_priors import PRIOR, Prior
+from sparsemeta.estimators.bayesian.rib.likelihood import Trials
+from sparsemeta.estimators.bayesian.rib.posterior import Posterior, crossing, posteriors
+from sparsemeta.estimators.bayesian.rib.priors import PRIOR, Prior
 
 _ROWS_AT_A_TIME = 48  # so that the grids stay in the processor's cache
 _FINER = 4  # points for each of tau's nodes, when finding its quantiles

@@ -7,9 +7,9 @@ from xml.etree.ElementTree import Element, iterparse
 
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
+from sparsemeta.readers.formats.worksheet import Worksheet, filled_records
 from sparsemeta.readers.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
 from sparsemeta.readers.problems import InputError
-from sparsemeta.readers.worksheet import Worksheet, filled_records
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _VALUE_TYPE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, fromstring, iterparse
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.utils import coordinate_to_tuple, range_boundaries
 
-from sparsemeta.readers.worksheet import Worksheet, filled_records
+from sparsemeta.readers.formats.worksheet import Worksheet, filled_records
 
 _XML = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
 

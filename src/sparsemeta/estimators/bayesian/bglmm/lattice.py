@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sparsemeta.core.arrays import FloatArray
-from sparsemeta.estimators.bayesian.arm_integrals import (
+from sparsemeta.estimators.bayesian.bglmm.arm_integrals import (
     COPIES,
     EVENTS_0,
     EVENTS_1,
@@ -31,8 +31,8 @@ from sparsemeta.estimators.bayesian.arm_integrals import (
     crude_link,
     model_of,
 )
-from sparsemeta.estimators.bayesian.bglmm_nodes import Priors, climb, move, theta_line
-from sparsemeta.estimators.bayesian.bglmm_prediction import (
+from sparsemeta.estimators.bayesian.bglmm.nodes import Priors, climb, move, theta_line
+from sparsemeta.estimators.bayesian.bglmm.prediction import (
     normal_mixture_quantile,
     share_below,
     widened_slices,

@@ -18,7 +18,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sparsemeta.core.arrays import FloatArray, IntArray
-from sparsemeta.estimators.bayesian.review_likelihood import Trials
+from sparsemeta.estimators.bayesian.rib.likelihood import Trials
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from typing import TypeVar
 
 from sparsemeta.readers.numbers import parse_number
 from sparsemeta.readers.problems import InputError
-from sparsemeta.readers.review import Printed, Review, SubgroupTest
-from sparsemeta.readers.revman_zip import ROWS_FILE, SETTINGS_FILE, SUBGROUPS_FILE
+from sparsemeta.readers.revman.package import ROWS_FILE, SETTINGS_FILE, SUBGROUPS_FILE
+from sparsemeta.readers.revman.stated import Printed, Review, SubgroupTest
 from sparsemeta.readers.sheet import Row, Sheet, key, read_sheet
 
 T = TypeVar("T")

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
-from sparsemeta.readers.binary import Records
+from sparsemeta.readers.formats.binary import Records
 from sparsemeta.readers.limits import MAX_ELEMENTS
 from sparsemeta.readers.problems import InputError, plain, shorten
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import xlrd  # type: ignore[import-untyped]
 
-from sparsemeta.readers.worksheet import Worksheet, filled_records
+from sparsemeta.readers.formats.worksheet import Worksheet, filled_records
 
 
 def worksheets(data: bytes) -> dict[str, Worksheet]:

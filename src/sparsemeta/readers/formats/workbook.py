@@ -4,10 +4,10 @@ import io
 import warnings
 import zipfile
 
-from sparsemeta.readers.archive import ZIP, check_members
+from sparsemeta.readers.formats.archive import ZIP, check_members
+from sparsemeta.readers.formats.worksheet import Worksheet
 from sparsemeta.readers.limits import MAX_BYTES
 from sparsemeta.readers.problems import InputError, plain, shorten
-from sparsemeta.readers.worksheet import Worksheet
 
 _OLE = b"\xd0\xcf\x11\xe0"  # holds an xls workbook, or an encrypted xlsx one
 
@@ -37,7 +37,7 @@ def worksheets(data: bytes, source: str) -> dict[str, Worksheet]:
 def _read(data: bytes, source: str) -> dict[str, Worksheet]:
     """Each format's library is slow to import, and so is loaded only for its files."""
     if data.startswith(_OLE):
-        from sparsemeta.readers import xls
+        from sparsemeta.readers.formats import xls
 
         return xls.worksheets(data)
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -48,9 +48,9 @@ def _read(data: bytes, source: str) -> dict[str, Worksheet]:
             )
         check_members(archive.infolist(), source, 2 * MAX_BYTES)
         if "content.xml" in archive.namelist():
-            from sparsemeta.readers import ods
+            from sparsemeta.readers.formats import ods
 
             return ods.worksheets(data, archive, source)
-    from sparsemeta.readers import xlsx
+    from sparsemeta.readers.formats import xlsx
 
     return xlsx.worksheets(data)

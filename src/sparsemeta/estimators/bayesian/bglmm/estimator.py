@@ -10,9 +10,9 @@ from sparsemeta.core.arrays import FloatArray
 from sparsemeta.core.batch import Batch
 from sparsemeta.core.counts import Tables
 from sparsemeta.core.fit import Fit, Status
-from sparsemeta.estimators.bayesian.arm_integrals import COPIES, product_rules
-from sparsemeta.estimators.bayesian.bglmm_lattice import SUMMARIES, summarise_posteriors
-from sparsemeta.estimators.bayesian.bglmm_nodes import Priors
+from sparsemeta.estimators.bayesian.bglmm.arm_integrals import COPIES, product_rules
+from sparsemeta.estimators.bayesian.bglmm.lattice import SUMMARIES, summarise_posteriors
+from sparsemeta.estimators.bayesian.bglmm.nodes import Priors
 from sparsemeta.numerics.lanes import WIDTH
 
 # The prior on theta is from Günhan, Röver and Friede (2020).

@@ -3,7 +3,6 @@
 import re
 from collections import defaultdict
 
-from sparsemeta.readers.arms import ArmColumns, choose_arms, holds_fractions
 from sparsemeta.readers.headings import (
     EVENTS,
     METAFOR,
@@ -12,17 +11,18 @@ from sparsemeta.readers.headings import (
     arm_and_quantity,
     arm_of_fractions,
 )
-from sparsemeta.readers.labelled import check_fixed_sides, read_labelled
 from sparsemeta.readers.layout import Entry, Layout
-from sparsemeta.readers.long import find_arm_column
-from sparsemeta.readers.other_data import other_data
-from sparsemeta.readers.positions import (
+from sparsemeta.readers.layouts.arms import ArmColumns, choose_arms, holds_fractions
+from sparsemeta.readers.layouts.labelled import check_fixed_sides, read_labelled
+from sparsemeta.readers.layouts.long import find_arm_column
+from sparsemeta.readers.layouts.positions import (
     count_columns,
     find_slots,
     further_slots,
     label_columns,
     position_of,
 )
+from sparsemeta.readers.other_data import other_data
 from sparsemeta.readers.problems import Alert, InputError, Problems, listing, plain
 from sparsemeta.readers.rows import data_rows, namer, study_column
 from sparsemeta.readers.sheet import Sheet, is_total, key

@@ -1,9 +1,9 @@
-"""The two costly steps of RIB, compiled. Tests hold them to `review_kernel_plain`."""
+"""The two costly steps of RIB, compiled. Tests hold them to `kernel_plain`."""
 
 import numpy as np
 
 from sparsemeta.core.arrays import FloatArray
-from sparsemeta.estimators.bayesian.review_likelihood import (
+from sparsemeta.estimators.bayesian.rib.likelihood import (
     CLOSE_ENOUGH,
     LARGEST_LOG_RATIO,
     LONGEST_STEP,
@@ -51,7 +51,7 @@ def _add_trials(
     values: FloatArray,
     slopes: FloatArray,
 ) -> None:
-    """Add the terms of `at_knots` to `values` and `slopes`, as `review_kernel_plain` sums them."""
+    """Add the terms of `at_knots` to `values` and `slopes`, as `kernel_plain` sums them."""
     for row in range(len(columns)):
         for at in range(columns.shape[1]):
             trial = columns[row, at]

@@ -4,9 +4,9 @@ import re
 from collections import defaultdict
 from typing import NamedTuple
 
-from sparsemeta.readers.arms import ArmColumns, holds_fractions
 from sparsemeta.readers.headings import EVENTS, NON_EVENTS, TOTAL, arm_and_quantity
 from sparsemeta.readers.layout import Layout
+from sparsemeta.readers.layouts.arms import ArmColumns, holds_fractions
 from sparsemeta.readers.numbers import is_missing, is_number
 from sparsemeta.readers.problems import InputError, listing
 from sparsemeta.readers.sheet import Row, Sheet, key

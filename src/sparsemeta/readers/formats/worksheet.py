@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby, islice
 
-from sparsemeta.readers.binary import Records, cell_text
+from sparsemeta.readers.formats.binary import Records, cell_text
 from sparsemeta.readers.limits import MAX_COLUMNS, MAX_ROWS
 from sparsemeta.readers.numbers import is_missing, is_number
 from sparsemeta.readers.problems import Alert

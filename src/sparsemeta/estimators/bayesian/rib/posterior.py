@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sparsemeta.core.arrays import BoolArray, FloatArray, IntArray
-from sparsemeta.estimators.bayesian import review_kernel, review_kernel_plain
-from sparsemeta.estimators.bayesian.review_drift import Drift, pooled_ratio
-from sparsemeta.estimators.bayesian.review_likelihood import Trials
-from sparsemeta.estimators.bayesian.review_priors import Prior
+from sparsemeta.estimators.bayesian.rib import kernel, kernel_plain
+from sparsemeta.estimators.bayesian.rib.drift import Drift, pooled_ratio
+from sparsemeta.estimators.bayesian.rib.likelihood import Trials
+from sparsemeta.estimators.bayesian.rib.priors import Prior
 from sparsemeta.numerics.compiled import is_uncompiled
 
 _THETA_REACH, _LARGEST_TAU = 14.0, 10.0
@@ -131,7 +131,7 @@ def _on_grid(
 ) -> Posterior:
     tau = frame.tau_at((np.arange(fineness.taus) + 0.5) / fineness.taus)
     theta, knots = (frame.theta_at(np.linspace(0, 1, n)) for n in (fineness.thetas, fineness.knots))
-    steps = review_kernel_plain if is_uncompiled() else review_kernel
+    steps = kernel_plain if is_uncompiled() else kernel
     pieces = _cubics(knots, *steps.at_knots(trials[rows], knots, tau, fineness.nodes))
     log_likelihood = steps.interpolated(pieces, theta, drift.at(rows, tau, np.array(prior.places)))
     peaks = log_likelihood.max(axis=(2, 3))

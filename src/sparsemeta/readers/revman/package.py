@@ -5,7 +5,7 @@ import zipfile
 import zlib
 from typing import NamedTuple
 
-from sparsemeta.readers.archive import ZIP, check_members, name_of
+from sparsemeta.readers.formats.archive import ZIP, check_members, name_of
 from sparsemeta.readers.limits import MAX_BYTES
 from sparsemeta.readers.problems import InputError, listing, plain
 

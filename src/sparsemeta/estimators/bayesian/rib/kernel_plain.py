@@ -3,7 +3,7 @@
 import numpy as np
 
 from sparsemeta.core.arrays import FloatArray
-from sparsemeta.estimators.bayesian.review_likelihood import (
+from sparsemeta.estimators.bayesian.rib.likelihood import (
     CLOSE_ENOUGH,
     LONGEST_STEP,
     MAX_STEPS,

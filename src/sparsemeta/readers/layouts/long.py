@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
-from sparsemeta.readers.arms import ArmColumns, add_arms, choose_arms, holds_fractions
 from sparsemeta.readers.headings import (
     ARM,
     AUTHOR,
@@ -16,6 +15,7 @@ from sparsemeta.readers.headings import (
     quantity,
 )
 from sparsemeta.readers.layout import Entry, Layout, arm_names
+from sparsemeta.readers.layouts.arms import ArmColumns, add_arms, choose_arms, holds_fractions
 from sparsemeta.readers.numbers import is_missing
 from sparsemeta.readers.other_data import other_data
 from sparsemeta.readers.problems import InputError, Problems, listing

@@ -1,0 +1,1 @@
+"""BGLMM, a Bayesian one-stage model with correlated baselines and effects."""

@@ -1,0 +1,1 @@
+"""The files of Cochrane's Review Manager."""
