@@ -5,8 +5,7 @@ import pytest
 
 from sparsemeta.readers.layout import Layout
 from sparsemeta.readers.problems import InputError
-from sparsemeta.readers.revman import package as revman_zip
-from sparsemeta.readers.revman import rm5 as revman_xml
+from sparsemeta.readers.revman import package, rm5
 from sparsemeta.readers.trials import read_trials
 
 REVIEW = """<?xml version="1.0" encoding="ISO-8859-1"?>
@@ -134,9 +133,9 @@ def test_a_faulty_zip_is_refused(data, message):
 
 
 def test_the_limits_hold(monkeypatch):
-    monkeypatch.setattr(revman_zip, "MAX_BYTES", 2**20)
+    monkeypatch.setattr(package, "MAX_BYTES", 2**20)
     with pytest.raises(InputError, match="unpacked, the data are over the limit of 1 MB"):
         read(packed({"7-data-rows.csv": ROWS + "\n" * 2**20}))
-    monkeypatch.setattr(revman_xml, "MAX_ELEMENTS", 5)
+    monkeypatch.setattr(rm5, "MAX_ELEMENTS", 5)
     with pytest.raises(InputError, match="limit of 5 XML elements"):
         read(REVIEW)

@@ -10,8 +10,8 @@ from typer.testing import CliRunner
 
 from sparsemeta.cli.main import app
 from sparsemeta.readers.layout import Layout
+from sparsemeta.readers.loading.sources import read_sheet
 from sparsemeta.readers.problems import InputError
-from sparsemeta.readers.sheet import read_sheet
 from sparsemeta.readers.trials import read_trials
 
 HEADER = ["study", "ai", "n1i", "ci", "n2i"]

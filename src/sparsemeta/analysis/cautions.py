@@ -12,7 +12,7 @@ from sparsemeta.estimators import as_run
 from sparsemeta.estimators.fitting import kept_trials
 from sparsemeta.estimators.registry import Method
 from sparsemeta.readers.problems import listing
-from sparsemeta.readers.trials import Trials
+from sparsemeta.readers.trials import TrialSet
 from sparsemeta.support.wording import counted
 
 FEW_TRIALS = 5  # the least that Martin (2020) studied
@@ -24,7 +24,7 @@ _NO_EVENTS_DIFFERENCE = (
 )
 
 
-def data_warnings(trials: Trials, batch: Batch) -> Iterator[str]:
+def data_warnings(trials: TrialSet, batch: Batch) -> Iterator[str]:
     """Whole sentences about one meta-analysis, whatever the method."""
     tables = batch.tables
     if batch.options.solvers == "as-run":

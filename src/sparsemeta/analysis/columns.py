@@ -8,7 +8,7 @@ import numpy as np
 from sparsemeta.analysis.meta_analysis import subset
 from sparsemeta.core.arrays import BoolArray, FloatArray
 from sparsemeta.readers.numbers import is_missing, is_number
-from sparsemeta.readers.trials import Trials
+from sparsemeta.readers.trials import TrialSet
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Column:
     numbers: FloatArray | None  # None unless every value is a number; NaN where missing
 
     @classmethod
-    def of(cls, trials: Trials, name: str) -> "Column":
+    def of(cls, trials: TrialSet, name: str) -> "Column":
         """Raises InputError if there is no such column, or a number can be read two ways."""
         labels, numbers = labels_in(trials, name), None
         given = [i for i, label in enumerate(labels) if label]
@@ -32,7 +32,7 @@ class Column:
         return np.array([bool(label) for label in self.labels])
 
 
-def labels_in(trials: Trials, name: str) -> tuple[str, ...]:
+def labels_in(trials: TrialSet, name: str) -> tuple[str, ...]:
     """Spellings of one label are merged. `none` is a category, as of blinding."""
     spellings: dict[str, str] = {}
     return tuple(

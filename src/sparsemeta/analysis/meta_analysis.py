@@ -22,13 +22,13 @@ from sparsemeta.core.batch import Batch
 from sparsemeta.core.fit import Fit
 from sparsemeta.estimators.promptly import fit_promptly
 from sparsemeta.estimators.registry import Method, lookup
-from sparsemeta.readers.trials import Trials
+from sparsemeta.readers.trials import TrialSet
 
 _CELLS_AT_ONCE = 250_000  # bounds the memory of leave-one-out, which has k(k - 1) tables
 
 
 class MetaAnalysis:
-    def __init__(self, trials: Trials, request: Request) -> None:
+    def __init__(self, trials: TrialSet, request: Request) -> None:
         self.trials, self.request = trials, request
         self.batch = Batch(trials.tables, request.options)
         self._fits: dict[Method, Fit] = {}
@@ -139,7 +139,7 @@ class MetaAnalysis:
         return found
 
 
-def subset(trials: Trials, chosen: Sequence[int]) -> Trials:
+def subset(trials: TrialSet, chosen: Sequence[int]) -> TrialSet:
     return replace(
         trials,
         names=tuple(trials.names[i] for i in chosen),

@@ -19,7 +19,7 @@ from sparsemeta.estimators.regression.linear import NoRegression, Regression
 from sparsemeta.estimators.regression.two_stage import RESIDUAL_TAU2, regress_effects
 from sparsemeta.readers.numbers import is_number
 from sparsemeta.readers.problems import listing
-from sparsemeta.readers.trials import Trials
+from sparsemeta.readers.trials import TrialSet
 from sparsemeta.support.wording import counted
 
 ON_COUNTS = {"RR": "CLMRM-AGQ", "OR": "HGN"}
@@ -121,7 +121,7 @@ def regress(method: Method, batch: Batch, columns: Sequence[Column]) -> MetaRegr
 
 
 def moderator_warnings(
-    trials: Trials, columns: Sequence[Column], regressions: Sequence[MetaRegression]
+    trials: TrialSet, columns: Sequence[Column], regressions: Sequence[MetaRegression]
 ) -> Iterator[str]:
     for column in columns:
         name, labels = f"The moderator '{column.name}'", list(filter(None, column.labels))

@@ -18,7 +18,7 @@ from sparsemeta.analysis.sensitivity import Variant, cumulative, order_of_entry,
 from sparsemeta.analysis.small_studies import AsymmetryTest, asymmetry_tests
 from sparsemeta.analysis.subgroups import Subgroups
 from sparsemeta.estimators.registry import Method
-from sparsemeta.readers.trials import Trials
+from sparsemeta.readers.trials import TrialSet
 
 GENERIC_ARMS = ("treatment", "control")
 
@@ -26,7 +26,7 @@ GENERIC_ARMS = ("treatment", "control")
 class Outcome(MetaAnalysis):
     """Raises InputError at once for a column that cannot be used."""
 
-    def __init__(self, trials: Trials, request: Request) -> None:
+    def __init__(self, trials: TrialSet, request: Request) -> None:
         super().__init__(trials, request.following(trials.review))
         self._asked, extras = request, request.extras
         columns = (Column.of(trials, name) for name in _headings(trials, extras.moderator))
@@ -115,7 +115,7 @@ class Outcome(MetaAnalysis):
         return f"Favours {left}", f"Favours {right}"
 
 
-def _headings(trials: Trials, given: tuple[str, ...]) -> list[str]:
+def _headings(trials: TrialSet, given: tuple[str, ...]) -> list[str]:
     """Commas join several headings, unless they are part of one."""
     return [
         name.strip()

@@ -3,15 +3,13 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from sparsemeta.readers.sheet import key
-
 EVENTS, NON_EVENTS, TOTAL = "events", "non_events", "total"
 
 STUDY = (
-    *("study", "studlab", "slab", "study name", "study or subgroup", "trial", "trial name"),
-    *("study label", "study id", "trial id", "studies", "author", "authors", "first author"),
-    *("author year", "name", "label", "reference", "id"),
-)
+    "study", "studlab", "slab", "study name", "study or subgroup", "trial", "trial name",
+    "study label", "study id", "trial id", "studies", "author", "authors", "first author",
+    "author year", "name", "label", "reference", "id",
+)  # fmt: skip
 ARM = ("arm", "study arm", "treatment arm", "group", "treatment", "treat", "trt", "intervention")
 YEAR = ("year", "year of study", "study year", "publication year", "year of publication", "yr")
 AUTHOR = ("author", "authors", "first author")
@@ -20,37 +18,56 @@ METAFOR = ("ai", "bi", "n1i", "ci", "di", "n2i")
 # These name one outcome, and a file may well hold others beside it.
 OUTCOMES = {"death", "deaths", "dead", "died"}
 _EVENTS = {"event", "events", "ev", "case", "cases", "responders", "pos", "e", "r", "x", "xi"}
-_QUANTITIES = {
-    **dict.fromkeys(
-        (f"{number}{word}" for word in _EVENTS | OUTCOMES for number in ("", "n", "num")), EVENTS
-    ),
-    **dict.fromkeys(
-        (
-            f"{no}{word}"
-            for word in _EVENTS | OUTCOMES
-            if word[2:]
-            for no in ("no", "non", "without")
-        ),
-        NON_EVENTS,
-    ),
-    **dict.fromkeys(("neg", "alive", "survivors"), NON_EVENTS),
-    **dict.fromkeys(("n", "ni", "tot", "total", "totals", "ntotal", "totaln", "size"), TOTAL),
-    **dict.fromkeys(("sample", "samplesize", "participants", "patients", "subjects"), TOTAL),
-    **dict.fromkeys(("totalparticipants", "totalpatients", "randomised", "randomized"), TOTAL),
-    **dict.fromkeys(("totalevents", "withevent", "withevents"), EVENTS),
-}
-for _clash in ("ne", "nr", "nx"):  # `ne` is the size of the experimental arm
-    del _QUANTITIES[_clash]
+_SIZES = {
+    "n", "ni", "tot", "total", "totals", "ntotal", "totaln", "size", "sample", "samplesize",
+    "participants", "patients", "subjects", "totalparticipants", "totalpatients",
+    "randomised", "randomized",
+}  # fmt: skip
+
+
+def _quantities() -> dict[str, str]:
+    """What each heading holds, by its key."""
+    meanings = dict.fromkeys(_SIZES, TOTAL)
+    meanings |= dict.fromkeys(("totalevents", "withevent", "withevents"), EVENTS)
+    meanings |= dict.fromkeys(("neg", "alive", "survivors"), NON_EVENTS)
+    for word in _EVENTS | OUTCOMES:
+        meanings[word] = meanings[f"num{word}"] = EVENTS
+        if len(word) > 1:  # `ne` is the size of the experimental arm
+            meanings[f"n{word}"] = EVENTS
+        if len(word) > 2:
+            for no in ("no", "non", "without"):
+                meanings[f"{no}{word}"] = NON_EVENTS
+    return meanings
+
+
+_QUANTITIES = _quantities()
 
 _CONTROL = {"control", "controls", "ctrl", "ctl", "placebo", "comparator", "unexposed"}
 _SHORT_CONTROL = {"c", "con", "cont", "plac", "pbo"}
 _TREATMENT = {
-    *("t", "e", "i", "tx", "trt", "treat", "treated", "treatment", "exp", "experimental"),
-    *("int", "intervention", "active", "exposed"),
-}
+    "t", "e", "i", "tx", "trt", "treat", "treated", "treatment", "exp", "experimental",
+    "int", "intervention", "active", "exposed",
+}  # fmt: skip
 _ARMS = _CONTROL | _SHORT_CONTROL | _TREATMENT
 _MEASURES = {"mean", "median", "sd", "time"}  # `mean.e` is not the events of an arm `mean`
 _FILLERS = {"in", "the", "of", "on", "group", "arm", "number"}
+_TOTAL_LABEL = re.compile(
+    r"((grand|overall|sub)[ -]?)?(totals?|sum|overall|pooled|combined|all (trials|studies)"
+    r"|gesamt|summe|totale|totaal|total events|合计|合計|итого|всего)\s*(\(.*\))?\s*:?",
+    re.IGNORECASE,
+)
+
+
+def key(name: str) -> str:
+    """A column's name without letter case, spaces or punctuation."""
+    return re.sub(r"[\W_]+", "", name.casefold())
+
+
+def is_total(label: str) -> bool:
+    """Whether a row's label says that it sums other rows."""
+    return bool(_TOTAL_LABEL.fullmatch(label))
+
+
 _NAMES = {key(name) for name in (*STUDY, *ARM, *METAFOR, "year", "a", "c")}
 
 

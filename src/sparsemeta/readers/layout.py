@@ -80,7 +80,7 @@ class Layout:
 KEYWORDS = tuple(field.name for field in fields(Layout) if field.name != "traits")
 
 
-class Entry(NamedTuple):
+class TrialEntry(NamedTuple):
     """One trial as read."""
 
     row: int

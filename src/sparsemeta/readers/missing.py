@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from sparsemeta.readers.layout import Entry
+from sparsemeta.readers.layout import TrialEntry
 from sparsemeta.readers.problems import IF_MISSING, Alert, Problems, listing, shorten
 from sparsemeta.readers.sheet import Sheet
 
@@ -36,13 +36,15 @@ class MissingCounts(Problems):
             self.add(f"{cause}. {IF_MISSING} {way_out}", row, study)
 
     @property
-    def skipped(self) -> list[Entry]:
+    def skipped(self) -> list[TrialEntry]:
         """An entry for each row set aside. Its arm sizes are unknown, so they match no other's."""
         groups = {row.number: row[self._by] for row in self._sheet.rows} if self._gaps else {}
         names = {gap.row: gap.name for gap in self._gaps}
-        return [Entry(row, name, groups[row], (0, -row, 0, -row)) for row, name in names.items()]
+        return [
+            TrialEntry(row, name, groups[row], (0, -row, 0, -row)) for row, name in names.items()
+        ]
 
-    def notes(self, kept: list[Entry]) -> list[Alert]:
+    def notes(self, kept: list[TrialEntry]) -> list[Alert]:
         """Every trial that was left out, however many, and any group that lost them all."""
         groups = {entry.row: entry.group for entry in self.skipped}
         trials: dict[str, dict[int, list[str]]] = defaultdict(lambda: defaultdict(list))

@@ -2,9 +2,9 @@
 
 import re
 
-from sparsemeta.readers.headings import EVENTS, TOTAL, arm_and_quantity, quantity
+from sparsemeta.readers.headings import EVENTS, TOTAL, arm_and_quantity, key, quantity
 from sparsemeta.readers.problems import listing
-from sparsemeta.readers.sheet import Sheet, key
+from sparsemeta.readers.sheet import Sheet
 
 _ARM = r"(\d+i?|[tec]|treat(ment)?|exp(erimental)?|intervention|control|ctrl|placebo)?"
 _MEAN = re.compile(rf"{_ARM}(mean|m|y){_ARM}|mean.*|.*mean")

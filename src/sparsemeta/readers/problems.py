@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 IF_MISSING = "Give the number, 0 if it is zero, or remove the row."
 
@@ -59,6 +59,12 @@ def plain(text: str) -> str:
 
 def shorten(text: str, width: int = 60) -> str:
     return text if len(text) <= width else text[: width - 1] + "…"
+
+
+def row_numbers(numbers: Sequence[int]) -> str:
+    """`row 3` or `rows 3, 5`."""
+    noun = "rows" if len(numbers) > 1 else "row"
+    return f"{noun} {shorten(', '.join(map(str, numbers)))}"
 
 
 def listing(names: Iterable[str], most: int = 40) -> str:

@@ -10,12 +10,12 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 
-from sparsemeta.readers.headings import YEAR, quantity
-from sparsemeta.readers.layout import Entry, Layout
+from sparsemeta.readers.headings import YEAR, key, quantity
+from sparsemeta.readers.layout import Layout, TrialEntry
 from sparsemeta.readers.numbers import is_missing, is_number
 from sparsemeta.readers.problems import InputError, listing
 from sparsemeta.readers.rows import namer, study_column
-from sparsemeta.readers.sheet import Row, Sheet, key
+from sparsemeta.readers.sheet import Row, Sheet
 
 _TELLING = re.compile(
     r"outcome|endpoint|compar|contrast|timepoint|followup|subgroup"
@@ -25,7 +25,7 @@ _IDENTIFIERS = {"trial", "trialid", "studyid", "pmid", "doi", "nct", "nctid", "r
 _YEAR = re.compile(r"(19|20)\d\d([a-z]|\.0)?")
 _DATED = re.compile(r"year|^yr|date|publi|jahr|ann[éeo]|a[ñn]o|年|год")
 
-Listed = list[tuple[Row, Entry]]  # the rows of one trial
+Listed = list[tuple[Row, TrialEntry]]  # the rows of one trial
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ class Repeats:
 
 
 def repeats_of_trials(
-    sheet: Sheet, layout: Layout, entries: list[Entry], counts: Collection[int]
+    sheet: Sheet, layout: Layout, entries: list[TrialEntry], counts: Collection[int]
 ) -> Repeats | None:
     """In a file with a row for each trial. `counts` are the columns that the counts came from."""
     by_number = {row.number: row for row in sheet.rows}

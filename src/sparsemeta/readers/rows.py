@@ -5,11 +5,11 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
 
-from sparsemeta.readers.headings import AUTHOR, STUDY
-from sparsemeta.readers.layout import Entry, Layout
+from sparsemeta.readers.headings import AUTHOR, STUDY, is_total, key
+from sparsemeta.readers.layout import Layout, TrialEntry
 from sparsemeta.readers.numbers import is_missing, is_number
-from sparsemeta.readers.problems import InputError, Problems, listing, shorten
-from sparsemeta.readers.sheet import Row, Sheet, is_total, key
+from sparsemeta.readers.problems import InputError, Problems, listing, row_numbers, shorten
+from sparsemeta.readers.sheet import Row, Sheet
 
 _REMARK = re.compile(r"[#*†‡]|```|(notes?|sources?|abbreviations?|heterogeneity|test for)\b", re.I)
 
@@ -44,10 +44,9 @@ def chosen_rows(sheet: Sheet, where: Iterable[tuple[str, str]]) -> Sheet:
         raise InputError(f"{sheet.source}: there is no row where {test}.")
     sheet.notes.append(f"Kept the {len(kept):,} of {len(rows):,} rows where {test}.")
     for column in (column for column in wanted if "" not in wanted[column]):
-        if blank := [str(row.number) for row in rows if not row[column] and row.filled > 1]:
+        if blank := [row.number for row in rows if not row[column] and row.filled > 1]:
             sheet.notes.append(
-                f"Left out because '{sheet.header[column]}' is blank: "
-                f"row{'s' * (len(blank) > 1)} {shorten(', '.join(blank))}."
+                f"Left out because '{sheet.header[column]}' is blank: {row_numbers(blank)}."
             )
     return replace(sheet, rows=kept)
 
@@ -96,11 +95,10 @@ def data_rows(sheet: Sheet, counts: Collection[int], notes: list[str]) -> Iterat
         else:
             yield row
     if skipped:
-        numbers = shorten(", ".join(map(str, skipped)))
-        notes.append(f"Left out as text, not trials: row{'s' * (len(skipped) > 1)} {numbers}.")
+        notes.append(f"Left out as text, not trials: {row_numbers(skipped)}.")
 
 
-def without_totals(entries: list[Entry], named: bool, notes: list[str]) -> list[Entry]:
+def without_totals(entries: list[TrialEntry], named: bool, notes: list[str]) -> list[TrialEntry]:
     """Leave out sums of other rows. The label alone isn't enough: one real trial is TOTAL."""
     suspects = {i for i, entry in enumerate(entries) if _is_labelled_total(entry)}
     last = len(entries) - 1
@@ -108,7 +106,7 @@ def without_totals(entries: list[Entry], named: bool, notes: list[str]) -> list[
     everything, in_group = _sum(trials), Counter[tuple[str, int]]()
     for entry in trials if suspects else ():
         in_group.update({(entry.group, j): count for j, count in enumerate(entry.counts)})
-    kept: list[Entry] = []
+    kept: list[TrialEntry] = []
     start = 0
     for i, entry in enumerate(entries):
         place = f"Row {entry.row}" + (f" ({shorten(entry.name)})" if entry.name else "")
@@ -130,7 +128,9 @@ def without_totals(entries: list[Entry], named: bool, notes: list[str]) -> list[
     return kept
 
 
-def refuse_unchecked_totals(entries: list[Entry], skipped: list[Entry], problems: Problems) -> None:
+def refuse_unchecked_totals(
+    entries: list[TrialEntry], skipped: list[TrialEntry], problems: Problems
+) -> None:
     """A total that includes skipped trials is no sum of the rest, and would pass for a trial."""
     first = min((entry.row for entry in skipped), default=None)
     named = any(entry.name for entry in entries + skipped)
@@ -147,15 +147,15 @@ def refuse_unchecked_totals(entries: list[Entry], skipped: list[Entry], problems
             )
 
 
-def _is_labelled_total(entry: Entry) -> bool:
+def _is_labelled_total(entry: TrialEntry) -> bool:
     return is_total(entry.name or entry.group)
 
 
-def _sum(entries: list[Entry]) -> tuple[int, ...]:
+def _sum(entries: list[TrialEntry]) -> tuple[int, ...]:
     return tuple(map(sum, zip(*(entry.counts for entry in entries), strict=True)))
 
 
-def _exceeds_each(entry: Entry, others: list[Entry]) -> bool:
+def _exceeds_each(entry: TrialEntry, others: list[TrialEntry]) -> bool:
     return all(entry.counts[j] > other.counts[j] for other in others for j in (1, 3))
 
 

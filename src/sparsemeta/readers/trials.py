@@ -6,24 +6,25 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from sparsemeta.core.counts import Tables
-from sparsemeta.readers.headings import YEAR, is_known
-from sparsemeta.readers.layout import Entry, Layout
+from sparsemeta.readers.headings import YEAR, is_known, key
+from sparsemeta.readers.layout import Layout, TrialEntry
 from sparsemeta.readers.layouts.long import carried_down, find_arm_column, read_long
 from sparsemeta.readers.layouts.wide import Arms, find_arms, read_wide
 from sparsemeta.readers.limits import MAX_GROUPS, MAX_TRIALS
+from sparsemeta.readers.loading.sources import read_sheet
 from sparsemeta.readers.missing import MissingCounts
 from sparsemeta.readers.problems import InputError, Problems, listing
 from sparsemeta.readers.repeats import Repeats, repeats_of_arms, repeats_of_trials
-from sparsemeta.readers.revman import export as revman
+from sparsemeta.readers.revman import export
 from sparsemeta.readers.revman.stated import Printed, Review
 from sparsemeta.readers.rows import chosen_rows, refuse_unchecked_totals, without_totals
-from sparsemeta.readers.sheet import Row, Sheet, key, read_sheet
+from sparsemeta.readers.sheet import Row, Sheet
 
 _YEAR = re.compile(r"(?<![\d/])(?:19|20)\d\d(?![\d/])")
 
 
 @dataclass(frozen=True)
-class Trials:
+class TrialSet:
     """The trials of one meta-analysis."""
 
     names: tuple[str, ...]
@@ -90,10 +91,10 @@ class Trials:
         return [next((row for row in rows if row[column]), rows[0]) for rows in self.rows]
 
 
-def read_trials(source: Any, layout: Layout | None = None) -> list[Trials]:
-    """One `Trials` for each group of `layout.by`, or just one. Raises InputError."""
+def read_trials(source: Any, layout: Layout | None = None) -> list[TrialSet]:
+    """One `TrialSet` for each group of `layout.by`, or just one. Raises InputError."""
     layout = layout or Layout()
-    names = revman.HEADINGS | {key(name) for name in layout.column_names}
+    names = export.HEADINGS | {key(name) for name in layout.column_names}
     sheet = read_sheet(
         source,
         lambda cell: key(cell) in names or is_known(cell),
@@ -101,8 +102,8 @@ def read_trials(source: Any, layout: Layout | None = None) -> list[Trials]:
         encoding=layout.encoding,
         skip_hidden=layout.skip_hidden,
     )
-    reviewed: dict[int, revman.Reviewed] = {}
-    if revman.is_revman(sheet):
+    reviewed: dict[int, export.Reviewed] = {}
+    if export.is_revman(sheet):
         sheet, layout, reviewed = _revman_rows(sheet, layout)
     elif layout.analysis:
         raise InputError(f"{sheet.source}: --analysis applies to RevMan exports only; try --by.")
@@ -119,9 +120,9 @@ def read_trials(source: Any, layout: Layout | None = None) -> list[Trials]:
         raise InputError(f"{sheet.source}: there are no trials to analyse.", *sheet.notes)
     notes, rows = tuple(sheet.notes), {row.number: row for row in sheet.rows}
 
-    def trials(group: str, members: list[Entry]) -> Trials:
+    def trials(group: str, members: list[TrialEntry]) -> TrialSet:
         review, results = reviewed.get(members[0].row, (None, {}))
-        return Trials(
+        return TrialSet(
             names=tuple(entry.name or f"Trial {i}" for i, entry in enumerate(members, start=1)),
             tables=Tables.of(*zip(*(entry.counts for entry in members), strict=True)),
             source=sheet.source,
@@ -138,12 +139,12 @@ def read_trials(source: Any, layout: Layout | None = None) -> list[Trials]:
     return [trials(*group) for group in groups.items()]
 
 
-def _revman_rows(sheet: Sheet, layout: Layout) -> tuple[Sheet, Layout, dict[int, revman.Reviewed]]:
+def _revman_rows(sheet: Sheet, layout: Layout) -> tuple[Sheet, Layout, dict[int, export.Reviewed]]:
     """Choosing a subgroup needs the rows of --by subgroup: the parts of a trial, not its whole."""
     of_subgroup = any(key(column) == "subgroup" for column, _ in layout.where)
     if not of_subgroup or key(layout.analysis or "") == "all":
-        return revman.select(sheet, layout)
-    sheet, selected, reviewed = revman.select(sheet, replace(layout, by="subgroup"))
+        return export.select(sheet, layout)
+    sheet, selected, reviewed = export.select(sheet, replace(layout, by="subgroup"))
     return sheet, replace(selected, by=layout.by), reviewed
 
 
@@ -166,7 +167,7 @@ def _wide_arms(sheet: Sheet, layout: Layout) -> Arms | None:
     return None if layout.is_long else find_arms(sheet, layout)
 
 
-def _entries(sheet: Sheet, layout: Layout, problems: MissingCounts) -> list[Entry]:
+def _entries(sheet: Sheet, layout: Layout, problems: MissingCounts) -> list[TrialEntry]:
     if arms := _wide_arms(sheet, layout):
         entries = _without_totals(sheet, read_wide(sheet, layout, arms, problems))
         # A skipped row still shows that the file holds several outcomes.
@@ -189,7 +190,7 @@ def _entries(sheet: Sheet, layout: Layout, problems: MissingCounts) -> list[Entr
     )
 
 
-def _without_totals(sheet: Sheet, entries: list[Entry]) -> list[Entry]:
+def _without_totals(sheet: Sheet, entries: list[TrialEntry]) -> list[TrialEntry]:
     return without_totals(entries, any(entry.name for entry in entries), sheet.notes)
 
 
@@ -208,7 +209,7 @@ def _admit(repeats: Repeats | None, layout: Layout, problems: Problems) -> None:
 
 def _read_repeated_arms(
     repeats: Repeats, layout: Layout, arm: int, problems: Problems
-) -> list[Entry]:
+) -> list[TrialEntry]:
     """Pair the arms within each outcome, by grouping for a while on an added column."""
     sheet, width, heading = repeats.sheet, len(repeats.sheet.header), "(repeat of the trial)"
     by = sheet.require(layout.by) if layout.by else None
@@ -225,7 +226,9 @@ def _read_repeated_arms(
     return [entry._replace(group=entry.group.partition("\n")[0]) for entry in entries]
 
 
-def _grouped(entries: list[Entry], by: str | None, problems: Problems) -> dict[str, list[Entry]]:
+def _grouped(
+    entries: list[TrialEntry], by: str | None, problems: Problems
+) -> dict[str, list[TrialEntry]]:
     groups = defaultdict(list)
     for entry in entries:
         if by and not entry.group:

@@ -35,7 +35,7 @@ from sparsemeta.core.batch import Batch
 from sparsemeta.core.options import Options
 from sparsemeta.estimators.registry import Method, all_methods, lookup
 from sparsemeta.readers.problems import InputError
-from sparsemeta.readers.trials import Trials, read_trials
+from sparsemeta.readers.trials import TrialSet, read_trials
 from sparsemeta.reporting.row_formats import FORMAT_VERSION
 from sparsemeta.simulation.interval_score import BOUND
 from sparsemeta.simulation.summaries import Summary
@@ -62,7 +62,7 @@ _USUAL_TABLES, _MOST_TABLES = 12_600, 1_000_000  # 2x2 tables in a scenario
 class Advice:
     """How each candidate did on simulated trials. `print` it, `plot` it or call `to_frame`."""
 
-    trials: Trials
+    trials: TrialSet
     options: Options
     scenarios: Sequence[Scenario]
     records: Sequence[TrackRecord]  # best first
@@ -266,7 +266,7 @@ def request_of(
 
 
 def advise_on(
-    trials: Trials,
+    trials: TrialSet,
     options: Options,
     *,
     request: Request | None = None,
@@ -296,7 +296,7 @@ def advise_on(
     return Advice(trials, options, scenarios, records, int(replicates), int(seed), capped)
 
 
-def check_advisable(trials: Trials, options: Options, replicates: int | None, seed: int) -> None:
+def check_advisable(trials: TrialSet, options: Options, replicates: int | None, seed: int) -> None:
     """Raise InputError, with every reason, if there can be no advice."""
     k, problems = trials.tables.k, []
     place = trials.source + f", {trials.by} {trials.group}" * bool(trials.by)

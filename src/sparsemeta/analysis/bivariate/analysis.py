@@ -16,7 +16,7 @@ from sparsemeta.core.fit import Status
 from sparsemeta.core.options import Options
 from sparsemeta.core.pairs import Pairs, reported
 from sparsemeta.estimators.bivariate.fitting import fit_pairs
-from sparsemeta.readers.layouts.two_outcomes import Outcomes
+from sparsemeta.readers.layouts.two_outcomes import PairedOutcomes
 from sparsemeta.readers.problems import listing
 from sparsemeta.reporting.row_formats import as_text
 from sparsemeta.support.wording import (
@@ -42,7 +42,7 @@ _ESTIMATES = (
 class Analysis:
     """One group of studies, with a row of results for each method."""
 
-    outcomes: Outcomes
+    outcomes: PairedOutcomes
     pairs: Pairs
     measure: str | None  # None where the file held effects
     level: float
@@ -82,7 +82,7 @@ class Analysis:
 
 
 def analyse(
-    outcomes: Outcomes, methods: list[str], options: Options, correlation: float | None
+    outcomes: PairedOutcomes, methods: list[str], options: Options, correlation: float | None
 ) -> Analysis:
     notes = list(outcomes.notes)
 

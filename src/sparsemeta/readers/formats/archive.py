@@ -2,10 +2,16 @@
 
 import zipfile
 from collections.abc import Collection
+from typing import NamedTuple
 
 from sparsemeta.readers.problems import InputError, plain
 
 ZIP = b"PK\x03\x04"
+
+
+class Member(NamedTuple):
+    name: str  # without its folder
+    data: bytes
 
 
 def check_members(members: Collection[zipfile.ZipInfo], source: str, limit: int) -> None:

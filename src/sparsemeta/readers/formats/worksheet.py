@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby, islice
 
-from sparsemeta.readers.formats.binary import Records, cell_text
+from sparsemeta.readers.formats.cells import Records, cell_text
 from sparsemeta.readers.limits import MAX_COLUMNS, MAX_ROWS
 from sparsemeta.readers.numbers import is_missing, is_number
 from sparsemeta.readers.problems import Alert
@@ -63,7 +63,7 @@ class Worksheet:
     def formula_note(self, header_row: int) -> list[Alert]:
         if not (numbers := [number for number in self.empty_formulas if number > header_row]):
             return []
-        rows = f"row{'s' * bool(numbers[1:])} {_runs(numbers)}"
+        rows = f"{'rows' if len(numbers) > 1 else 'row'} {_runs(numbers)}"
         left_out = f"Left out for holding only formulas with an empty result: {rows}."
         return [Alert(f"{left_out} Should there be trials? {RECALCULATE}")]
 

@@ -4,12 +4,12 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sparsemeta.readers.headings import stated_control
+from sparsemeta.readers.headings import key, stated_control
 from sparsemeta.readers.layout import Layout
 from sparsemeta.readers.limits import MAX_ARM
 from sparsemeta.readers.numbers import NotReportedError
 from sparsemeta.readers.problems import InputError, Problems, listing
-from sparsemeta.readers.sheet import Row, Sheet, key
+from sparsemeta.readers.sheet import Row, Sheet
 
 EVERY_OTHER_ARM = "all"
 

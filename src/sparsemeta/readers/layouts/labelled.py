@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from sparsemeta.readers.layout import Entry, Layout, arm_names
+from sparsemeta.readers.headings import is_total, key
+from sparsemeta.readers.layout import Layout, TrialEntry, arm_names
 from sparsemeta.readers.layouts.arms import add_arms, choose_arms
 from sparsemeta.readers.layouts.positions import Slot
 from sparsemeta.readers.numbers import is_missing
 from sparsemeta.readers.problems import InputError, Problems, listing
 from sparsemeta.readers.rows import data_rows, namer
-from sparsemeta.readers.sheet import Row, Sheet, is_total, key
+from sparsemeta.readers.sheet import Row, Sheet
 from sparsemeta.support.wording import counted
 
 Arm = tuple[str, tuple[int, ...]]  # a label, and events and size if they could be read
@@ -26,7 +27,7 @@ class _Comparison(NamedTuple):
 
 def read_labelled(
     sheet: Sheet, layout: Layout, slots: list[Slot], problems: Problems
-) -> list[Entry]:
+) -> list[TrialEntry]:
     """The trials that have both chosen arms, in whichever order a row gives them."""
     comparisons = _comparisons(sheet, layout, slots, problems)
     if not comparisons:
@@ -64,7 +65,7 @@ def read_labelled(
         numbers = tuple(row.row.number for row in own)
         if len(counts) == 4:
             entries.append(
-                Entry(first.number, name, group, tuple(counts), numbers, arm_names(*sides))
+                TrialEntry(first.number, name, group, tuple(counts), numbers, arm_names(*sides))
             )
     if others:
         left_out = counted(len(others), "trial")

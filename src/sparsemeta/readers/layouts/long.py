@@ -12,15 +12,17 @@ from sparsemeta.readers.headings import (
     OUTCOMES,
     TOTAL,
     YEAR,
+    is_total,
+    key,
     quantity,
 )
-from sparsemeta.readers.layout import Entry, Layout, arm_names
+from sparsemeta.readers.layout import Layout, TrialEntry, arm_names
 from sparsemeta.readers.layouts.arms import ArmColumns, add_arms, choose_arms, holds_fractions
 from sparsemeta.readers.numbers import is_missing
 from sparsemeta.readers.other_data import other_data
 from sparsemeta.readers.problems import InputError, Problems, listing
 from sparsemeta.readers.rows import data_rows, namer, study_column
-from sparsemeta.readers.sheet import Row, Sheet, is_total, key
+from sparsemeta.readers.sheet import Row, Sheet
 from sparsemeta.support.wording import counted
 
 ArmRows = dict[str, list[Row]]  # a trial's rows by the label of their arm
@@ -42,7 +44,7 @@ def find_arm_column(sheet: Sheet, layout: Layout) -> int | None:
     return columns[0] if columns else None
 
 
-def read_long(sheet: Sheet, layout: Layout, arm: int, problems: Problems) -> list[Entry]:
+def read_long(sheet: Sheet, layout: Layout, arm: int, problems: Problems) -> list[TrialEntry]:
     study = study_column(sheet, layout)
     if study is None:
         raise InputError(_which(sheet, "names the trials", "--study", []))
@@ -79,7 +81,9 @@ def read_long(sheet: Sheet, layout: Layout, arm: int, problems: Problems) -> lis
                 n for side in sides for n in _pool(sheet, columns, rows, side, problems, name)
             ]
             if len(counts) == 4:
-                entries.append(Entry(first, name, group, tuple(counts), numbers, arm_names(*sides)))
+                entries.append(
+                    TrialEntry(first, name, group, tuple(counts), numbers, arm_names(*sides))
+                )
         elif len(rows) == 1:
             problems.add("this trial has only one arm. Is its name spelt alike?", first, name)
         else:

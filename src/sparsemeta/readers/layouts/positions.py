@@ -4,12 +4,12 @@ import re
 from collections import defaultdict
 from typing import NamedTuple
 
-from sparsemeta.readers.headings import EVENTS, NON_EVENTS, TOTAL, arm_and_quantity
+from sparsemeta.readers.headings import EVENTS, NON_EVENTS, TOTAL, arm_and_quantity, key
 from sparsemeta.readers.layout import Layout
 from sparsemeta.readers.layouts.arms import ArmColumns, holds_fractions
 from sparsemeta.readers.numbers import is_missing, is_number
 from sparsemeta.readers.problems import InputError, listing
-from sparsemeta.readers.sheet import Row, Sheet, key
+from sparsemeta.readers.sheet import Row, Sheet
 
 _WORD = "(?:treatment|treat|trt|tx|arm|group|intervention|drug|name|label)"
 _LABEL = re.compile(rf"t(\d+)|{_WORD}{{1,2}}(\d+|[a-f])(?:name|label|treatment)?")

@@ -11,20 +11,24 @@ import numpy as np
 
 from sparsemeta.core.arrays import FloatArray
 from sparsemeta.core.counts import COLUMNS, Tables
-from sparsemeta.readers.headings import is_known
+from sparsemeta.readers.headings import is_known, is_total, key
 from sparsemeta.readers.layout import Layout
 from sparsemeta.readers.layouts.wide import find_arms
 from sparsemeta.readers.limits import MAX_GROUPS, MAX_TRIALS
+from sparsemeta.readers.loading.sources import read_sheet
 from sparsemeta.readers.numbers import is_missing
 from sparsemeta.readers.problems import InputError, Problems, listing, shorten
 from sparsemeta.readers.rows import data_rows, namer
-from sparsemeta.readers.sheet import Row, Sheet, is_total, key, read_sheet
-from sparsemeta.readers.trials import Trials, read_trials
+from sparsemeta.readers.sheet import Row, Sheet
+from sparsemeta.readers.trials import TrialSet, read_trials
 
 _HEADINGS = {
-    **{f"y{j}": (f"y{j}", f"yi{j}", f"y{j}i") for j in (1, 2)},
-    **{f"v{j}": (f"v{j}", f"vi{j}", f"v{j}i", f"var{j}") for j in (1, 2)},
-    **{f"se{j}": (f"se{j}", f"sei{j}", f"se{j}i") for j in (1, 2)},
+    "y1": ("y1", "yi1", "y1i"),
+    "y2": ("y2", "yi2", "y2i"),
+    "v1": ("v1", "vi1", "v1i", "var1"),
+    "v2": ("v2", "vi2", "v2i", "var2"),
+    "se1": ("se1", "sei1", "se1i"),
+    "se2": ("se2", "sei2", "se2i"),
     "cov": ("cov", "covariance", "cov12", "v12"),
     "cor": ("cor", "corr", "correlation", "r", "ri", "r12", "rho", "rho_w"),
 }
@@ -38,7 +42,7 @@ Values = tuple[float, ...]
 
 
 @dataclass(frozen=True)
-class Outcomes:
+class PairedOutcomes:
     """The studies of one meta-analysis, a row each of `values`, with NaN for what is missing.
 
     The columns are y1, v1, y2, v2 and cov; or ai, n1i, ci and n2i of each outcome in turn.
@@ -65,8 +69,8 @@ def read_outcomes(
     layout: Layout | None = None,
     outcome: str | None = None,
     columns: Mapping[str, str] | None = None,
-) -> list[Outcomes]:
-    """One `Outcomes` for each group of `layout.by`, or just one. Raises InputError.
+) -> list[PairedOutcomes]:
+    """One `PairedOutcomes` for each group of `layout.by`, or just one. Raises InputError.
 
     `second` is a second source of counts, and `outcome` the column that tells a source's two
     outcomes apart. `columns` gives the headings of any of `ROLES`.
@@ -91,12 +95,12 @@ def read_outcomes(
     ]
 
 
-def _file_names(first: Trials, second: Trials) -> tuple[str, str]:
+def _file_names(first: TrialSet, second: TrialSet) -> tuple[str, str]:
     """Without their folders, which have no place in a figure for print."""
     return PurePath(first.source).name, PurePath(second.source).name
 
 
-def _from_outcome_column(source: Any, layout: Layout, outcome: str) -> Outcomes:
+def _from_outcome_column(source: Any, layout: Layout, outcome: str) -> PairedOutcomes:
     if layout.by:
         raise InputError("--by cannot be combined with --outcome. Put the outcomes in two files.")
     sets = read_trials(source, replace(layout, by=outcome))
@@ -109,7 +113,7 @@ def _from_outcome_column(source: Any, layout: Layout, outcome: str) -> Outcomes:
     return replace(_matched(first, second, (first.group, second.group)), by=None, group="")
 
 
-def _matched(first: Trials, second: Trials, labels: tuple[str, str]) -> Outcomes:
+def _matched(first: TrialSet, second: TrialSet, labels: tuple[str, str]) -> PairedOutcomes:
     """Pair the trials by name. Those without names are numbered, and so paired by position."""
     found = [_by_name(trials) for trials in (first, second)]
     names = {name.casefold(): name for name in (*first.names, *second.names)}
@@ -126,11 +130,13 @@ def _matched(first: Trials, second: Trials, labels: tuple[str, str]) -> Outcomes
     absent = (math.nan,) * len(COLUMNS)
     values = np.array([found[0].get(name, absent) + found[1].get(name, absent) for name in names])
     if labels[0] == labels[1]:
-        labels = Outcomes.labels
-    return Outcomes(tuple(names.values()), values, labels, first.by, first.group, tuple(notes))
+        labels = PairedOutcomes.labels
+    return PairedOutcomes(
+        tuple(names.values()), values, labels, first.by, first.group, tuple(notes)
+    )
 
 
-def _by_name(trials: Trials) -> dict[str, Values]:
+def _by_name(trials: TrialSet) -> dict[str, Values]:
     names = [name.casefold() for name in trials.names]
     times = Counter(names)
     if repeated := dict.fromkeys(name for name in trials.names if times[name.casefold()] > 1):
@@ -141,11 +147,13 @@ def _by_name(trials: Trials) -> dict[str, Values]:
     return dict(zip(names, map(tuple, np.vstack(trials.tables.columns).T), strict=True))
 
 
-def _is_unnamed(trials: Trials) -> bool:
+def _is_unnamed(trials: TrialSet) -> bool:
     return all(name == f"Trial {i}" for i, name in enumerate(trials.names, start=1))
 
 
-def _from_one_row_each(source: Any, layout: Layout, columns: Mapping[str, str]) -> list[Outcomes]:
+def _from_one_row_each(
+    source: Any, layout: Layout, columns: Mapping[str, str]
+) -> list[PairedOutcomes]:
     wanted = {
         *_EFFECT_HEADINGS,
         *_COUNT_HEADINGS,
@@ -187,7 +195,7 @@ def _from_one_row_each(source: Any, layout: Layout, columns: Mapping[str, str]) 
     if not groups:
         raise InputError(f"{sheet.source}: there are no studies to analyse.", *sheet.notes)
     return [
-        Outcomes(
+        PairedOutcomes(
             names=tuple(name or f"Study {i}" for i, (name, _) in enumerate(members, start=1)),
             values=np.array([values for _, values in members], dtype=np.float64),
             by=None if by is None else sheet.header[by],

@@ -10,8 +10,10 @@ from sparsemeta.readers.headings import (
     TOTAL,
     arm_and_quantity,
     arm_of_fractions,
+    is_total,
+    key,
 )
-from sparsemeta.readers.layout import Entry, Layout
+from sparsemeta.readers.layout import Layout, TrialEntry
 from sparsemeta.readers.layouts.arms import ArmColumns, choose_arms, holds_fractions
 from sparsemeta.readers.layouts.labelled import check_fixed_sides, read_labelled
 from sparsemeta.readers.layouts.long import find_arm_column
@@ -25,7 +27,7 @@ from sparsemeta.readers.layouts.positions import (
 from sparsemeta.readers.other_data import other_data
 from sparsemeta.readers.problems import Alert, InputError, Problems, listing, plain
 from sparsemeta.readers.rows import data_rows, namer, study_column
-from sparsemeta.readers.sheet import Sheet, is_total, key
+from sparsemeta.readers.sheet import Sheet
 
 Arms = tuple[ArmColumns, ArmColumns]  # treatment, control
 Roles = dict[str, int | None]  # columns under metafor's names
@@ -71,7 +73,7 @@ def find_arms(sheet: Sheet, layout: Layout) -> Arms | None:
     return ArmColumns(a, n1, b), ArmColumns(c, n2, d)
 
 
-def read_wide(sheet: Sheet, layout: Layout, arms: Arms, problems: Problems) -> list[Entry]:
+def read_wide(sheet: Sheet, layout: Layout, arms: Arms, problems: Problems) -> list[TrialEntry]:
     is_chosen = layout.control or layout.treatment
     is_fixed = layout.ai or layout.ci or key(sheet.header[arms[0].events]) in ("ai", "a")
     if slots := find_slots(sheet, layout, arms):
@@ -98,7 +100,7 @@ def read_wide(sheet: Sheet, layout: Layout, arms: Arms, problems: Problems) -> l
         elif sheet.check_width(row, problems, name):
             counts = [count for arm in arms for count in arm.read(sheet, row, problems, name)]
             if len(counts) == 4:
-                entries.append(Entry(row.number, name, row[by], tuple(counts)))
+                entries.append(TrialEntry(row.number, name, row[by], tuple(counts)))
     return entries
 
 
@@ -182,11 +184,11 @@ def _missing(sheet: Sheet, roles: Roles) -> list[str]:
     missing = []
     for events, non_events, total in (METAFOR[:3], METAFOR[3:]):
         column = roles[events]
-        missing += [events] if column is None else []
+        if column is None:
+            missing.append(events)
         sized = column is not None and holds_fractions(sheet, column)
-        missing += (
-            [total] if roles[total] is None and roles[non_events] is None and not sized else []
-        )
+        if roles[total] is None and roles[non_events] is None and not sized:
+            missing.append(total)
     return missing
 
 

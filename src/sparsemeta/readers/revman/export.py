@@ -6,15 +6,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from sparsemeta.readers.headings import YEAR
+from sparsemeta.readers.headings import YEAR, key
 from sparsemeta.readers.layout import Layout
 from sparsemeta.readers.layouts.arms import ArmColumns
 from sparsemeta.readers.layouts.wide import check_unused_labels
 from sparsemeta.readers.problems import InputError, Problems, listing, shorten
-from sparsemeta.readers.revman.printed import Counts, is_swapped, lacks_total, non_events
+from sparsemeta.readers.revman.inferred import Counts, is_swapped, lacks_total, non_events
 from sparsemeta.readers.revman.settings import EFFECT, beside, printed, stated
 from sparsemeta.readers.revman.stated import Printed, Review
-from sparsemeta.readers.sheet import Row, Sheet, key
+from sparsemeta.readers.sheet import Row, Sheet
 from sparsemeta.support.wording import counted
 
 _REVMAN_5 = ("Name", "Events 1", "Total 1", "Events 2", "Total 2")

@@ -3,9 +3,8 @@
 import io
 import zipfile
 import zlib
-from typing import NamedTuple
 
-from sparsemeta.readers.formats.archive import ZIP, check_members, name_of
+from sparsemeta.readers.formats.archive import ZIP, Member, check_members, name_of
 from sparsemeta.readers.limits import MAX_BYTES
 from sparsemeta.readers.problems import InputError, listing, plain
 
@@ -13,11 +12,6 @@ ROWS_FILE, SETTINGS_FILE = "data-rows.csv", "overall-estimates-and-settings.csv"
 SUBGROUPS_FILE = "subgroup-estimates.csv"
 
 _SIGNS = (ROWS_FILE.encode(), b"-analysis-data/", b"-study-data/")
-
-
-class Member(NamedTuple):
-    name: str  # without its folder
-    data: bytes
 
 
 def is_package(data: bytes) -> bool:

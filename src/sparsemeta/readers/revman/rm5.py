@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
-from sparsemeta.readers.formats.binary import Records
+from sparsemeta.readers.formats.cells import Records
 from sparsemeta.readers.limits import MAX_ELEMENTS
 from sparsemeta.readers.problems import InputError, plain, shorten
 
@@ -47,8 +47,17 @@ _LABELS = {
     "Right Graph Label": "GRAPH_LABEL_2",
 }
 _HEADER = (
-    *("Comparison Number", "Outcome Number", "Subgroup Number", "Data Type", "Analysis Model"),
-    *(*_LABELS, *_COUNTS, *_RESULT, *_SETTINGS, "Weight", "Year of study"),
+    "Comparison Number",
+    "Outcome Number",
+    "Subgroup Number",
+    "Data Type",
+    "Analysis Model",
+    *_LABELS,
+    *_COUNTS,
+    *_RESULT,
+    *_SETTINGS,
+    "Weight",
+    "Year of study",
 )
 
 _Cells = dict[str, str]  # by heading

@@ -7,11 +7,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
+from sparsemeta.readers.headings import key
+from sparsemeta.readers.loading.sources import read_sheet
 from sparsemeta.readers.numbers import parse_number
 from sparsemeta.readers.problems import InputError
 from sparsemeta.readers.revman.package import ROWS_FILE, SETTINGS_FILE, SUBGROUPS_FILE
 from sparsemeta.readers.revman.stated import Printed, Review, SubgroupTest
-from sparsemeta.readers.sheet import Row, Sheet, key, read_sheet
+from sparsemeta.readers.sheet import Row, Sheet
 
 T = TypeVar("T")
 
@@ -32,9 +34,14 @@ _HAS_TOTAL = (
     | dict.fromkeys(("subtotalsonly", "sub", "nototals", "none", "totalsnotselected"), False)
 )
 _MEASURES = {
-    **dict.fromkeys(("rr", "riskratio"), "RR"),
-    **dict.fromkeys(("or", "oddsratio", "petoor", "petooddsratio"), "OR"),
-    **dict.fromkeys(("rd", "riskdifference"), "RD"),
+    "rr": "RR",
+    "riskratio": "RR",
+    "or": "OR",
+    "oddsratio": "OR",
+    "petoor": "OR",
+    "petooddsratio": "OR",
+    "rd": "RD",
+    "riskdifference": "RD",
 }
 _METHODS = {"mh": "MH", "mantelhaenszel": "MH", "iv": "IV", "inversevariance": "IV", "peto": "Peto"}
 _IS_RANDOM = {"fixed": False, "fixedeffect": False, "random": True, "randomeffects": True}

@@ -55,7 +55,7 @@ def lacks_total(trials: Sequence[tuple[str, str, str]]) -> bool:
 def _effects(counts: Sequence[Counts]) -> list[FloatArray]:
     """RD, RR, OR and Peto's OR. For RR and OR, RevMan adds 0.5 to a table that has a zero."""
     a, n1, c, n2 = np.array(counts, dtype=float).T
-    half = 0.5 * (a * (n1 - a) * c * (n2 - c) == 0)
+    half = np.where(a * (n1 - a) * c * (n2 - c) == 0, 0.5, 0.0)
     corrected = Tables.of(a + half, n1 + 2 * half, c + half, n2 + 2 * half)
     ratios = [Effects.of(corrected, measure).y[0] for measure in ("RR", "OR")]
     n, events = n1 + n2, a + c

@@ -1,0 +1,96 @@
+"""Any supported source as a `Sheet`. Formats are told apart by content, never by name."""
+
+import os
+import sys
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from sparsemeta.readers.cases import case_path, is_case
+from sparsemeta.readers.formats import value_labels, workbook
+from sparsemeta.readers.formats.cells import frame_records
+from sparsemeta.readers.headings import key
+from sparsemeta.readers.limits import MAX_BYTES, MAX_ROWS
+from sparsemeta.readers.loading.delimited import from_text
+from sparsemeta.readers.loading.header import (
+    Known,
+    below_header,
+    tidy_rows,
+)
+from sparsemeta.readers.loading.workbooks import from_workbook
+from sparsemeta.readers.problems import InputError, plain
+from sparsemeta.readers.revman import package, rm5
+from sparsemeta.readers.sheet import Sheet
+
+
+def read_sheet(
+    source: Any,
+    known: Known | Iterable[str],
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    skip_hidden: bool = False,
+) -> Sheet:
+    """Read a path, a case's name, `-` for standard input, an open file, a DataFrame or a dict.
+
+    `known` gives the names of the wanted columns, by which the header is found below any titles.
+    """
+    if not callable(known):
+        known = _among(known)
+    if not (isinstance(source, str | os.PathLike) or hasattr(source, "read")):
+        return _from_frame(source, "the data")
+    name, data = _load(source)
+    is_package = package.is_package(data)
+    if workbook.is_workbook(data) and not is_package:
+        return from_workbook(data, name, known, sheet, skip_hidden)
+    if sheet is not None:
+        raise InputError(f"{name}: --sheet applies to workbooks only.")
+    if is_package:
+        packed = package.unpack(data, name)
+        rows = packed[package.ROWS_FILE]
+        table = from_text(rows.data, f"{name} ({rows.name})", known, encoding)
+        return replace(table, packed=packed)
+    if rm5.is_review(data):
+        return below_header(name, tidy_rows(rm5.records(data, name), name), 0)
+    if value_labels.program_of(data):
+        frame, codes = value_labels.read(data, name)
+        return replace(_from_frame(frame, name), codes=codes)
+    return from_text(data, name, known, encoding)
+
+
+def _among(names: Iterable[str]) -> Known:
+    keys = set(map(key, names))
+    return lambda cell: key(cell) in keys
+
+
+def _load(source: Any) -> tuple[str, bytes]:
+    if hasattr(source, "read"):
+        name, data = str(getattr(source, "name", "the data")), source.read(MAX_BYTES + 1)
+    elif is_case(source):
+        name, data = source, case_path(source).read_bytes()
+    elif str(source) == "-":
+        name, data = "standard input", sys.stdin.buffer.read(MAX_BYTES + 1)
+    else:
+        name = plain(os.fsdecode(source))
+        try:
+            with Path(source).expanduser().open("rb") as file:
+                data = file.read(MAX_BYTES + 1)
+        except OSError as error:
+            raise InputError(f"{name}: {str(error.strerror).lower()}.") from None
+    if len(data) > MAX_BYTES:
+        raise InputError(f"{name}: the file is over the limit of {MAX_BYTES >> 20} MB.")
+    return name, data.encode() if isinstance(data, str) else data
+
+
+def _from_frame(data: Any, name: str) -> Sheet:
+    import pandas as pd
+
+    if not isinstance(data, pd.DataFrame | Mapping | list):
+        raise InputError(f"expected a DataFrame, a mapping of columns or a path, not {type(data)}")
+    try:
+        frame = pd.DataFrame(data)
+    except ValueError as error:
+        raise InputError(f"{name}: {error}") from None
+    rows = tidy_rows(frame_records(frame.head(MAX_ROWS + 1)), name)
+    return below_header(name, rows, 0)
