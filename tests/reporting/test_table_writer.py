@@ -31,8 +31,8 @@ def test_escaped_text_renders_as_itself(text):
 
 
 def test_text_is_not_a_spreadsheet_formula(tmp_path):
-    Table("T", pd.DataFrame({"study": ["=1+1", "-0.5"]})).write(tmp_path / "t.csv")
-    assert (tmp_path / "t.csv").read_text().split() == ["study", "'=1+1", "-0.5"]
+    Table("T", pd.DataFrame({"study": ["=1+1", "-0.5", "+5"]})).write(tmp_path / "t.csv")
+    assert (tmp_path / "t.csv").read_text().split() == ["study", "'=1+1", "-0.5", "'+5"]
 
 
 @pytest.mark.parametrize(

@@ -7,10 +7,10 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from sparsemeta.analysis.extras import Extras
 from sparsemeta.analysis.outcome import Outcome
 from sparsemeta.analysis.request import Names, Request, load_plugins, split_keywords
 from sparsemeta.analysis.result import Result
-from sparsemeta.analysis.review_options import ReviewOptions
 from sparsemeta.readers.cases import case_path
 from sparsemeta.readers.layout import Layout
 from sparsemeta.readers.trials import read_trials
@@ -65,7 +65,7 @@ def fit(
     """
     rows = {"by": by, "where": where, "pool_repeats": pool_repeats, "skip_missing": skip_missing}
     extras = {"subgroup": subgroup, "moderator": moderator, "baseline_risk": baseline_risk}
-    extras |= {f.name: more.pop(f.name) for f in fields(ReviewOptions) if f.name in more}
+    extras |= {f.name: more.pop(f.name) for f in fields(Extras) if f.name in more}
     layout, options = split_keywords("fit", more | rows)
     load_plugins(plugin)
     request = Request.of(

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from sparsemeta.analysis.comparison import DEFAULT_METHODS
-from sparsemeta.analysis.review_options import Names, ReviewOptions, split_names
+from sparsemeta.analysis.extras import Extras, Names, split_names
 from sparsemeta.core.options import INTERVALS, OptionError, Options
 from sparsemeta.estimators.bayesian.turner_priors import turner_prior
 from sparsemeta.estimators.registry import Method, all_methods, lookup
@@ -31,7 +31,7 @@ class Request:
     methods: tuple[Method, ...]
     intervals: tuple[str, ...] = ()  # none for each method's usual one
     is_default: bool = False  # no method was named
-    extras: ReviewOptions = field(default_factory=ReviewOptions)
+    extras: Extras = field(default_factory=Extras)
     names: tuple[str, ...] = ()  # of the methods, as they were given
     has_measure: bool = True  # False if none was given
 
@@ -39,14 +39,14 @@ class Request:
     def of(cls, method: Names = None, interval: Names = None, **choices: Any) -> "Request":
         """From names in any letter case, in lists or joined by commas. Raises InputError."""
         problems: list[str] = []
-        extras = {f.name: choices.pop(f.name, None) for f in fields(ReviewOptions)}
+        extras = {f.name: choices.pop(f.name, None) for f in fields(Extras)}
         options, names = _options(choices, problems), split_names(method)
         request = cls(
             options,
             _methods(names, options.measure, problems),
             _intervals(split_names(interval), problems),
             is_default=not names,
-            extras=ReviewOptions.of(extras, problems),
+            extras=Extras.of(extras, problems),
             names=tuple(names),
             has_measure=choices.get("measure") is not None,
         )

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sparsemeta.analysis.estimates import Estimate
+from sparsemeta.analysis.extras import tables_named
 from sparsemeta.analysis.outcome import Outcome
 from sparsemeta.analysis.recommendation import Recommendation
 from sparsemeta.analysis.report.answer import answer, basis
 from sparsemeta.analysis.report.outline import as_text
 from sparsemeta.analysis.request import Names
-from sparsemeta.analysis.review_options import tables_named
 from sparsemeta.analysis.tables import Row, further_rows, grouped, result_rows
 from sparsemeta.estimators.registry import lookup
 from sparsemeta.readers.problems import InputError

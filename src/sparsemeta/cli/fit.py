@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from sparsemeta.analysis.review_options import EVENT_KINDS, PLOTS, TABLES, tables_named
+from sparsemeta.analysis.extras import EVENT_KINDS, PLOTS, TABLES, tables_named
 from sparsemeta.cli.reading import with_layout
 from sparsemeta.cli.shared_options import (
     OUTPUT_PANEL,

@@ -10,11 +10,11 @@ from typing import Any
 
 import pandas as pd
 
+from sparsemeta.reporting.row_formats import inert
 from sparsemeta.support.files import write_text
 
 MISSING = "\N{EN DASH}"
 _MARKUP = re.compile(r"[\\`*\[\]|~]|<(?!\s)|&(?=#?\w+;)|(?<!\w)_|_(?!\w)")
-_FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
 _NUMERIC_CELL = re.compile(rf"[-+(\[]?\.?\d[-+\d.,e%()\[\]± ]*|{MISSING}|-?inf|")
 
 
@@ -43,7 +43,7 @@ class Table:
 
     def write(self, path: Path) -> None:
         """Write `path` with the suffix .csv and again with .md."""
-        text_only = self.frame.map(_not_a_formula)
+        text_only = self.frame.map(inert)
         write_text(path.with_suffix(".csv"), text_only.to_csv(index=False, lineterminator="\n"))
         write_text(path.with_suffix(".md"), self.markdown())
 
@@ -80,8 +80,3 @@ def grid(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
 def escape(text: str) -> str:
     """Plain text as one line of Markdown that shows the same characters."""
     return _MARKUP.sub(r"\\\g<0>", " ".join(text.split()))
-
-
-def _not_a_formula(value: Any) -> Any:
-    is_formula = isinstance(value, str) and value.startswith(_FORMULA_START)
-    return f"'{value}" if is_formula and not _NUMERIC_CELL.fullmatch(value) else value

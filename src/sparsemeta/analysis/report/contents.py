@@ -8,13 +8,13 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 import sparsemeta
+from sparsemeta.analysis.extras import TABLES
 from sparsemeta.analysis.outcome import Outcome
 from sparsemeta.analysis.report import plots, summary
 from sparsemeta.analysis.report.answer import answer, basis, findings_section
 from sparsemeta.analysis.report.outline import Part, detail_parts, main_parts
 from sparsemeta.analysis.report.paragraph import methods_paragraphs
 from sparsemeta.analysis.report.sections import Section, Table
-from sparsemeta.analysis.review_options import TABLES
 from sparsemeta.readers.problems import InputError, plain
 from sparsemeta.reporting.references import cited_in
 

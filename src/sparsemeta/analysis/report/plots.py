@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 from matplotlib.figure import Figure
 
+from sparsemeta.analysis.extras import PLOTS
 from sparsemeta.analysis.outcome import Outcome
 from sparsemeta.analysis.report import forests, scatter_plots
 from sparsemeta.analysis.request import Names, Request
-from sparsemeta.analysis.review_options import PLOTS
 from sparsemeta.estimators.registry import Method
 from sparsemeta.readers.problems import InputError
 

@@ -15,7 +15,7 @@ PLOTS = ("forest", "methods", "funnel", "labbe", "cumulative", "bubble")
 
 
 @dataclass(frozen=True)
-class ReviewOptions:
+class Extras:
     """Each is a flag of `sparsemeta fit`, and a keyword of `sparsemeta.fit`."""
 
     subgroup: str | None = None
@@ -27,7 +27,7 @@ class ReviewOptions:
     control_name: str | None = None
 
     @classmethod
-    def of(cls, choices: dict[str, Any], problems: list[str]) -> "ReviewOptions":
+    def of(cls, choices: dict[str, Any], problems: list[str]) -> "Extras":
         given = {name: value for name, value in choices.items() if value is not None}
         risk, columns = given.pop("baseline_risk", None), given.pop("moderator", ())
         if risk is not None and not (isinstance(risk, Real) and 0 < float(risk) < 1):
