@@ -1,90 +1,169 @@
-"""The performance measures of Martin (2020, Table D.1), for any study of 2x2 tables."""
+"""Scoring one cell's fits by the metrics of `metric_table`, for any study of 2x2 tables."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from sparsemeta.core.arrays import BoolArray, FloatArray, row_sum
 from sparsemeta.core.batch import Batch
 from sparsemeta.core.fit import Fit
-from sparsemeta.core.intervals import limits
 from sparsemeta.estimators.registry import Method
+from sparsemeta.simulation import summaries
+from sparsemeta.simulation.answers import Answers, intervals_of, stacked
+from sparsemeta.simulation.interval_score import BOUND
+from sparsemeta.simulation.metric_table import DIFFERENCE, METRICS, Average, FailedFit, Metric
 from sparsemeta.simulation.sample import Truth
 from sparsemeta.simulation.scores import Score
-from sparsemeta.simulation.summaries import Summary, mean, median, proportion, variance
+from sparsemeta.simulation.summaries import Summary
 
-POWER_HALF_WIDTH = 2.0  # the thesis's "power" is the share of intervals narrower than this
-_IDEAL_WIDTH_IN_SE = 3.92  # the constant of Table D.1's "error"
+_IDEAL_WIDTH_IN_SE = 3.92  # the constant of "error" in Martin (2020, Table D.1)
+_SUMMARIES = {
+    Average.MEAN: summaries.mean,
+    Average.MEDIAN: summaries.median,
+    Average.VARIANCE: summaries.variance,
+    Average.SD: summaries.standard_deviation,
+    Average.ROOT_MEAN: summaries.root_mean,
+}
 
 Fits = Mapping[Method, Fit]
 
 
-def score(fits: Fits, batch: Batch, truth: Truth, intervals: Sequence[str]) -> list[Score]:
-    """Every metric that the fits and the truth allow. Failed fits are left out of the averages."""
-    names = [method.name for method in fits]
-    failed = np.array([fit.failed for fit in fits.values()])
-    scores = [Score("failed", None, names, proportion(failed))]
-    scores += _accuracy("theta", names, _stack(fits, "estimate"), truth["theta"])
-    for parameter in ("tau2", "taup2", "rho"):
-        if parameter in truth:
-            scores += _heterogeneity(parameter, fits, truth[parameter])
-    return scores + _interval_scores(fits, failed, batch, truth, intervals)
+class _Scorable(NamedTuple):
+    metric: Metric
+    interval: str | None
+    methods: list[Method]  # the rows of `answers`
+    answers: Answers
 
 
-def _stack(fits: Fits, field: str) -> FloatArray:
-    return np.array([np.where(fit.failed, np.nan, fit[field]) for fit in fits.values()])
-
-
-def _accuracy(
-    parameter: str, names: list[str], estimates: FloatArray, true: float | FloatArray
-) -> Iterator[Score]:
-    errors = estimates - true
-    both = np.concatenate([errors, errors**2])
-    bias, mse = mean(both).split(2)
-    yield Score(f"{parameter}_bias", None, names, bias)
-    yield Score(f"{parameter}_mse", None, names, mse)
-    if parameter != "taup2":
-        median_bias, median_se = median(both).split(2)
-        yield Score(f"{parameter}_median_bias", None, names, median_bias)
-        yield Score(f"{parameter}_median_se", None, names, median_se)
-
-
-def _heterogeneity(parameter: str, fits: Fits, true: float | FloatArray) -> Iterator[Score]:
-    fits = {
-        method: fit
-        for method, fit in fits.items()
-        if method.heterogeneity == parameter or (parameter == "taup2" and parameter in fit.values)
-    }
-    if not fits:
-        return
-    names, estimates = [method.name for method in fits], _stack(fits, parameter)
-    yield from _accuracy(parameter, names, estimates, true)
-    if parameter == "tau2":
-        yield Score("tau2_zero", None, names, proportion(estimates == 0, ~np.isnan(estimates)))
-    bounded = {method: fit for method, fit in fits.items() if f"{parameter}_low" in fit.values}
-    if bounded:
-        low, high = _stack(bounded, f"{parameter}_low"), _stack(bounded, f"{parameter}_high")
-        covered = proportion((low <= true) & (true <= high))
-        yield Score(f"{parameter}_coverage", None, [method.name for method in bounded], covered)
-
-
-def _interval_scores(
-    fits: Fits, failed: BoolArray, batch: Batch, truth: Truth, intervals: Sequence[str]
+def score(
+    fits: Fits, batch: Batch, truth: Truth, intervals: Sequence[str], further: Collection[str] = ()
 ) -> list[Score]:
-    names, level = [method.name for method in fits], batch.options.level
-    bounds = np.array([limits(fit, each, level) for each in intervals for fit in fits.values()])
-    low, high = np.where(np.tile(failed, (len(intervals), 1)), np.nan, bounds[:, 0]), bounds[:, 1]
-    quality = _interval_quality(low, high, truth["theta"], _ideal_width(batch, truth))
-    parts = {metric: summary.split(len(intervals)) for metric, summary in quality}
+    """The thesis's metrics and those named in `further`, as far as the fits and the truth allow."""
     return [
-        Score(metric, interval, names, summaries[place])
-        for place, interval in enumerate(intervals)
-        for metric, summaries in parts.items()
+        Score(metric.name, interval, [method.name for method in methods], summarise(metric, rows))
+        for metric, interval, methods, rows in _scorable(fits, batch, truth, intervals, further)
     ]
 
 
-def _ideal_width(batch: Batch, truth: Truth) -> FloatArray | None:
-    """The width of the Wald interval that knows tau2."""
+def differences(
+    fits: Fits,
+    reference: tuple[Method, Fit],
+    batch: Batch,
+    truth: Truth,
+    intervals: Sequence[str],
+    further: Collection[str] = (),
+) -> list[Score]:
+    """Each method's metrics less the reference's, over the replicates that count for both.
+
+    Medians have no paired error, and are left out.
+    """
+    base, base_fit = reference
+    everyone = {base: base_fit} | {method: fit for method, fit in fits.items() if method != base}
+    scores = []
+    for metric, interval, methods, rows in _scorable(everyone, batch, truth, intervals, further):
+        if metric.average is Average.MEDIAN or methods[0] != base or len(methods) == 1:
+            continue
+        values = replicate_values(metric, rows)
+        summary = _paired(metric.average, values[1:], values[:1])
+        names = [method.name for method in methods[1:]]
+        scores.append(Score(metric.name + DIFFERENCE, interval, names, summary))
+    return scores
+
+
+def summarise(metric: Metric, answers: Answers) -> Summary:
+    """A metric for each series of the answers."""
+    if metric.is_share:
+        return summaries.proportion(metric.formula(answers), _counted(metric, answers))
+    return _SUMMARIES[metric.average](metric.formula(answers))
+
+
+def replicate_values(metric: Metric, answers: Answers) -> FloatArray:
+    """What the metric averages, with NaN for each replicate that it leaves out."""
+    values = np.asarray(metric.formula(answers), dtype=np.float64)
+    counted = _counted(metric, answers) if metric.is_share else None
+    return values if counted is None else np.where(counted, values, np.nan)
+
+
+def _counted(metric: Metric, answers: Answers) -> BoolArray | None:
+    """The replicates of which a share is taken, if not all."""
+    if metric.failed_fit is not FailedFit.LEFT_OUT:
+        return None
+    return ~np.isnan(answers.width if metric.by_interval else answers.estimate)
+
+
+def _paired(average: Average, own: FloatArray, base: FloatArray) -> Summary:
+    """Where the metric is no mean, the error is the delta method's."""
+    if average in (Average.MEAN, Average.SHARE):
+        with np.errstate(invalid="ignore"):
+            return summaries.mean(own - base)
+    unpaired = np.isnan(own) | np.isnan(base)
+    first, first_terms = _linearised(average, np.where(unpaired, np.nan, own))
+    second, second_terms = _linearised(average, np.where(unpaired, np.nan, base))
+    return summaries.mean(first_terms - second_terms)._replace(value=first - second)
+
+
+def _linearised(average: Average, values: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """A summary, and terms whose mean varies from run to run as the summary does."""
+    summary = _SUMMARIES[average](values).value
+    with np.errstate(all="ignore"):
+        if average is not Average.ROOT_MEAN:
+            values = (values - summaries.mean(values).value[:, None]) ** 2
+        return summary, values if average is Average.VARIANCE else values / (2 * summary[:, None])
+
+
+def _scorable(
+    fits: Fits, batch: Batch, truth: Truth, intervals: Sequence[str], further: Collection[str]
+) -> Iterator[_Scorable]:
+    wanted = [metric for metric in METRICS if metric.group == "thesis" or metric.name in further]
+    methods, each = list(fits), list(fits.values())
+    failed = np.array([fit.failed for fit in each])
+    effect = Answers(
+        stacked(each, "estimate", failed),
+        truth["theta"],
+        failed,
+        ideal_width=_ideal_width(batch, truth),
+        level=batch.options.level,
+        bound=1.0 if batch.options.measure == "RD" else BOUND,
+    )
+    for parameter in dict.fromkeys(metric.parameter for metric in wanted):
+        own = [m for m in wanted if m.parameter == parameter and not m.by_interval]
+        if parameter == "theta":
+            yield from (_Scorable(metric, None, methods, effect) for metric in own)
+        elif parameter in truth:
+            yield from _heterogeneity(own, parameter, fits, truth[parameter])
+    bounds = intervals_of(each, failed, intervals, effect.level)
+    for interval, (se, low, high) in zip(intervals, bounds, strict=True):
+        answers = replace(effect, se=se, low=low, high=high)
+        for metric in wanted:
+            if metric.by_interval and not (metric.needs and getattr(answers, metric.needs) is None):
+                yield _Scorable(metric, interval, methods, answers)
+
+
+def _heterogeneity(
+    metrics: Sequence[Metric], parameter: str, fits: Fits, true: float | FloatArray
+) -> Iterator[_Scorable]:
+    estimating = [
+        method
+        for method, fit in fits.items()
+        if method.heterogeneity == parameter or (parameter == "taup2" and parameter in fit.values)
+    ]
+    bounding = [method for method in estimating if f"{parameter}_low" in fits[method].values]
+    for needs, methods in ((None, estimating), ("low", bounding)):
+        if not methods:
+            continue
+        each = [fits[method] for method in methods]
+        failed = np.array([fit.failed for fit in each])
+        answers = Answers(stacked(each, parameter, failed), true, failed)
+        if needs:
+            answers.low = stacked(each, f"{parameter}_low", failed)
+            answers.high = stacked(each, f"{parameter}_high", failed)
+        yield from (_Scorable(m, None, methods, answers) for m in metrics if m.needs == needs)
+
+
+def _ideal_width(batch: Batch, truth: Truth) -> Any:
+    """The width of the Wald interval that knows tau2, or None if the truth has none."""
     if "tau2" not in truth:
         return None
     effects = batch.effects.keeping(batch.kept_effects)
@@ -92,19 +171,3 @@ def _ideal_width(batch: Batch, truth: Truth) -> FloatArray | None:
         return _IDEAL_WIDTH_IN_SE / np.sqrt(
             row_sum(1 / (effects.v + np.reshape(truth["tau2"], (-1, 1))))
         )
-
-
-def _interval_quality(
-    low: FloatArray, high: FloatArray, theta: float | FloatArray, ideal_width: FloatArray | None
-) -> Iterator[tuple[str, Summary]]:
-    """`coverage` and `power` count a failed fit as a miss, as the thesis does."""
-    width = high - low
-    covered = (low <= theta) & (theta <= high)
-    yield "coverage", proportion(covered)
-    yield "coverage_given_fit", proportion(covered, ~np.isnan(width))
-    yield "power", proportion(width < 2 * POWER_HALF_WIDTH)
-    yield "width", mean(width)
-    if ideal_width is not None:
-        error = width / ideal_width
-        yield "error_mean", mean(error)
-        yield "error_var", variance(error)

@@ -12,8 +12,13 @@ from sparsemeta.simulation.summaries import Summary
 
 _MOST_REASONS = 10
 _COLUMNS = {
-    **{"sample": np.int32, "analysis": np.int16, "series": np.int16, "method": np.int16},
-    **{"value": np.float64, "mcse": np.float64, "n": np.int32},
+    "sample": np.int32,
+    "analysis": np.int16,
+    "series": np.int16,
+    "method": np.int16,
+    "value": np.float64,
+    "mcse": np.float64,
+    "n": np.int32,
 }
 
 

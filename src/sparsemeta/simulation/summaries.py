@@ -19,10 +19,6 @@ class Summary(NamedTuple):
     mcse: FloatArray
     n: IntArray
 
-    def split(self, parts: int) -> list["Summary"]:
-        """Undo the stacking of equally many series, which spares NumPy a call for each."""
-        return list(map(Summary, *(field.reshape(parts, -1) for field in self)))
-
 
 def mean(values: FloatArray) -> Summary:
     centre, deviations, n = _centred(values)
@@ -37,6 +33,19 @@ def variance(values: FloatArray) -> Summary:
         second = np.where(n > 1, row_sum(squares) / (n - 1), np.nan)
         spread = row_dot(squares, squares) / n - second**2 * (n - 3) / (n - 1)
         return Summary(second, np.sqrt(np.maximum(spread, 0) / n), n)
+
+
+def standard_deviation(values: FloatArray) -> Summary:
+    """Its error is that for normal values."""
+    second, _, n = variance(values)
+    with np.errstate(all="ignore"):
+        return Summary(np.sqrt(second), np.sqrt(second / (2 * (n - 1))), n)
+
+
+def root_mean(squares: FloatArray) -> Summary:
+    centre, mcse, n = mean(squares)
+    with np.errstate(all="ignore"):
+        return Summary(np.sqrt(centre), np.where(centre == 0, 0.0, mcse / np.sqrt(4 * centre)), n)
 
 
 def median(values: FloatArray) -> Summary:

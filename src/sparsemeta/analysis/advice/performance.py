@@ -9,14 +9,17 @@ import numpy as np
 from sparsemeta.core.arrays import FloatArray
 from sparsemeta.core.fit import Fit
 from sparsemeta.core.intervals import limits
-from sparsemeta.simulation.interval_score import interval_score
-from sparsemeta.simulation.summaries import Summary, mean, median, proportion, variance
+from sparsemeta.simulation.answers import Answers, stacked
+from sparsemeta.simulation.metric_table import BY_NAME, columns_of
+from sparsemeta.simulation.metrics import summarise
+from sparsemeta.simulation.summaries import Summary, mean, median
 
 TRUSTED, BORDERLINE, NOT_TRUSTED = "trusted", "borderline", "not trusted"
 MOST_FAILURES = 0.05
 MOST_BIAS = 0.5  # in standard deviations of the estimate
 _MISS_ALLOWANCE = 1.6  # a 95% interval may miss 8% of the time
 _Z = 2.0
+_COLUMNS = columns_of("advise")
 
 
 def least_coverage(level: float) -> float:
@@ -47,22 +50,26 @@ class TrackRecord:
         cls, method: str, interval: str, level: float, fits: Sequence[Fit], thetas: Sequence[float]
     ) -> "TrackRecord":
         """From the method's fits in each scenario. One without an interval counts as failed."""
-        truth = np.array(thetas)[:, None]
         low, high = np.array([limits(fit, interval, level) for fit in fits]).swapaxes(0, 1)
         failed = np.array([fit.failed for fit in fits]) | np.isnan(low) | np.isnan(high)
-        errors = np.where(failed, np.nan, np.array([fit.estimate for fit in fits]) - truth)
-        with np.errstate(invalid="ignore"):
-            width = median(np.where(failed, np.nan, high - low))
+        answers = Answers(
+            stacked(fits, "estimate", failed),
+            np.array(thetas)[:, None],
+            failed,
+            low=np.where(failed, np.nan, low),
+            high=np.where(failed, np.nan, high),
+            level=level,
+        )
         return cls(
             method,
             interval,
             level,
-            bias=mean(errors),
-            coverage=proportion((low <= truth) & (truth <= high), ~failed),
-            failed=proportion(failed),
-            width=width,
-            spread=np.sqrt(variance(errors).value),
-            scores=interval_score(np.where(failed, np.nan, low), high, truth, level),
+            bias=summarise(_COLUMNS["bias"], answers),
+            coverage=summarise(_COLUMNS["coverage"], answers),
+            failed=summarise(_COLUMNS["failed"], answers),
+            width=summarise(_COLUMNS["width"], answers),
+            spread=summarise(BY_NAME["empirical_se"], answers).value,
+            scores=_COLUMNS["score"].formula(answers),
         )
 
     @property
