@@ -176,9 +176,10 @@ class Result:
 
             drawing = Drawing(diamonds, PLOT_INCHES)
             return write_word(contents_of(self._analyses, drawing, advise=advise), path)
-        from sparsemeta.analysis.report.page import write_page
+        from sparsemeta.analysis.report.page import PLOT_INCHES, write_page
 
-        return write_page(contents_of(self._analyses, Drawing(diamonds), advise=advise), path)
+        drawing = Drawing(diamonds, PLOT_INCHES)
+        return write_page(contents_of(self._analyses, drawing, advise=advise), path)
 
     def __repr__(self) -> str:
         return self.summary()

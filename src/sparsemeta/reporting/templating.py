@@ -5,6 +5,8 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
+from sparsemeta.reporting.table_layout import fit_table
+
 
 def template(name: str, **filters: Callable[..., Any]) -> Template:
     """One of `templates/`. It escapes all text, and a missing value is an error."""
@@ -16,4 +18,5 @@ def template(name: str, **filters: Callable[..., Any]) -> Template:
         lstrip_blocks=True,
     )
     environment.filters.update(filters)
+    environment.globals.update(fit_table=fit_table)
     return environment.get_template(name)

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
     from sparsemeta.analysis.report.contents import Contents
 
+PLOT_INCHES = 9.5  # of a forest plot's lines, which fill a page once shrunk to its width
 _PIXELS_AN_INCH = 112  # shows the plots' type at about the size of the tables'
 
 
@@ -34,7 +35,7 @@ def notebook_html(outcomes: Sequence[Outcome]) -> str:
     else:
         sections = [part.section for part in main_parts(first, (), plots=False)]
     warnings = [
-        f"Warning{f' on {each.name}' * (len(outcomes) > 1)}: {warning}"
+        f"Warning on {each.name}: {warning}" if len(outcomes) > 1 else f"Warning: {warning}"
         for each in outcomes
         for warning in each.warnings
     ]

@@ -1,6 +1,7 @@
 """The report as a Word file, with tables that can be edited and pasted into a manuscript."""
 
 import io
+import math
 from collections.abc import Iterable
 from datetime import UTC, datetime
 from itertools import count
@@ -14,17 +15,30 @@ from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Inches, Mm, Pt, RGBColor
 from matplotlib.figure import Figure
-from rich.cells import cell_len
 
 from sparsemeta.analysis.report.contents import Block, Contents
 from sparsemeta.analysis.report.sections import Table, with_symbols
 from sparsemeta.reporting.figures.output import as_bytes
+from sparsemeta.reporting.table_layout import fit_table
 from sparsemeta.support.files import atomic
 
 PLOT_INCHES = 7.6  # the height of a forest plot's lines on one page
 _WIDTH, _HEIGHT = 6.7, 8.9  # inches of A4 for a figure or a table
-_CHARACTER, _PADDING = 0.06, 0.12  # inches in a table
+_CALIBRI = 0.86  # the width of its letters beside those that table_layout.py assumes
 _INK, _FAINT = RGBColor(0x1C, 0x27, 0x33), RGBColor(0x55, 0x5F, 0x6B)
+_SIZES = {  # of each style's type, the space before it and the space after, in points
+    "Normal": (10, 0, 6),
+    "Answer": (11.5, 0, 6),
+    "Reference": (9.5, 0, 3),
+    "Note": (8.5, 3, 2),
+    "Caption": (9, 2, 8),
+    "Table Cell": (8, 1.5, 1.5),
+    "Table Head": (8, 2, 2),
+    "Title": (20, 0, 10),
+    "Heading 1": (14, 14, 6),
+    "Heading 2": (11.5, 14, 4),
+    "Heading 3": (10, 12, 3),
+}
 
 
 def write_word(contents: Contents, path: str | Path) -> None:
@@ -83,7 +97,7 @@ class _Writer:
         self.paragraphs(map(with_symbols, section.notes), "Note")
         number = next(self._figures) if figures else 0
         for page, figure in enumerate(figures, start=1):
-            part = f" (part {page} of {len(figures)})" * (len(figures) > 1)
+            part = f" (part {page} of {len(figures)})" if len(figures) > 1 else ""
             self._figure(figure, f"Figure {number}{part}. {block.caption}")
 
     def _figure(self, figure: Figure, caption: str) -> None:
@@ -100,11 +114,16 @@ class _Writer:
 
     def _table(self, table: Table, has_notes: bool) -> None:
         """Ruled above and below the heading and at the foot, as journals set them."""
-        rows, widths = [list(map(with_symbols, table.header)), *table.rows], _widths(table)
+        rows = [list(map(with_symbols, table.header)), *table.rows]
+        layout = fit_table(rows[0], table.rows, table.left, _WIDTH, _CALIBRI)
+        stretch = min(1.25, _WIDTH / sum(layout.inches))
+        widths = [stretch * inches for inches in layout.inches]
+        points = math.floor(2 * layout.points) / 2  # Word counts in half points
+        padding = str(round(8 * points))  # 0.4 em, in twentieths of a point
         grid = self.document.add_table(len(rows), len(widths))
         grid.autofit = False
         margins = _element("tblCellMar")
-        margins.extend(_element(side, w="70", type="dxa") for side in ("left", "right"))
+        margins.extend(_element(side, w=padding, type="dxa") for side in ("left", "right"))
         look = grid._tbl.tblPr.find(qn("w:tblLook"))
         look.addprevious(margins)
         for column, width in zip(grid.columns, widths, strict=True):
@@ -120,14 +139,15 @@ class _Writer:
             for c, (cell, text) in enumerate(zip(row.cells, texts, strict=True)):
                 cell.width, paragraph = Inches(widths[c]), cell.paragraphs[0]
                 paragraph._p.style = body if r else heading
-                paragraph.add_run(text)
+                run = paragraph.add_run(text)
+                if points < _SIZES["Table Cell"][0]:
+                    run.font.size = Pt(points)
                 if c not in table.left:
                     paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
-                elif c:
-                    paragraph.paragraph_format.left_indent = Pt(3)
                 if r < 2 or (has_notes if is_last else len(rows) <= 25):
                     paragraph.paragraph_format.keep_with_next = True
-                if sides := ["top", "bottom"] if r == 0 else ["bottom"] * is_last:
+                if r == 0 or is_last:
+                    sides = ["top", "bottom"] if r == 0 else ["bottom"]
                     borders = _element("tcBorders")
                     borders.extend(
                         _element(s, val="single", sz="6", color=str(_INK)) for s in sides
@@ -135,37 +155,10 @@ class _Writer:
                     cell._tc.get_or_add_tcPr().append(borders)
 
 
-def _widths(table: Table) -> list[float]:
-    """Numbers never wrap. If the table is too wide, the longest columns of words give way."""
-
-    def inches(pieces: Iterable[str]) -> float:
-        return _PADDING + _CHARACTER * max(map(cell_len, pieces), default=0)
-
-    widths = [
-        max(
-            inches(line for row in table.rows for line in row[c].split("\n")),
-            1.22 * inches(word[:16] for word in heading.split()),
-        )
-        for c, heading in enumerate(table.header)
-    ]
-    while sum(widths) > _WIDTH and table.left:
-        widest = max(table.left, key=widths.__getitem__)
-        if widths[widest] <= 1:
-            break
-        widths[widest] -= 0.05
-    return [width * min(1.25, _WIDTH / sum(widths)) for width in widths]
-
-
 def _set_styles(styles: Any) -> None:
     for name in ("Answer", "Note", "Reference", "Table Cell", "Table Head"):
         styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH).base_style = styles["Normal"]
-    # Size, space before and space after, in points.
-    for name, (size, before, after) in {
-        **{"Normal": (10, 0, 6), "Answer": (11.5, 0, 6), "Reference": (9.5, 0, 3)},
-        **{"Note": (8.5, 3, 2), "Caption": (9, 2, 8), "Table Cell": (8, 1.5, 1.5)},
-        **{"Table Head": (8, 2, 2), "Title": (20, 0, 10), "Heading 1": (14, 14, 6)},
-        **{"Heading 2": (11.5, 14, 4), "Heading 3": (10, 12, 3)},
-    }.items():
+    for name, (size, before, after) in _SIZES.items():
         style, layout = styles[name], styles[name].paragraph_format
         style.font.size, style.font.color.rgb = Pt(size), _FAINT if name == "Note" else _INK
         layout.space_before, layout.space_after, layout.line_spacing = Pt(before), Pt(after), 1.05
