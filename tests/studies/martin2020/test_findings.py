@@ -21,7 +21,7 @@ from sparsemeta.studies.martin2020 import (
 )
 from sparsemeta.studies.martin2020.claims import CLAIMS, INTERVALS
 from sparsemeta.studies.martin2020.numbers import simulated_numbers
-from sparsemeta.studies.martin2020.run import AS_RUN_FILE, CHAPTER_8, GRID, Run
+from sparsemeta.studies.martin2020.run import AS_RUN_FILE, CHAPTER_8, GRID, ThesisRun
 from sparsemeta.support.job import Job
 
 YES, *_, UNKNOWN = Verdict
@@ -49,7 +49,7 @@ def make_run(
     parts = [rows.assign(metric="failed", interval=None, value=0.0)]
     parts += [rows.assign(metric=metric, interval=interval) for metric, interval in series]
     results.write(pd.concat(parts).astype({"interval": "str"}), directory / name)
-    return Run(directory / name, directory / "scenarios.parquet")
+    return ThesisRun(directory / name, directory / "scenarios.parquet")
 
 
 def led_by(*first):

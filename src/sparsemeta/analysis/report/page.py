@@ -23,7 +23,7 @@ _PIXELS_AN_INCH = 112  # shows the plots' type at about the size of the tables'
 
 
 def write_page(contents: "Contents", path: str | Path) -> None:
-    page = template("review.html", symbols=with_symbols, image=_image)
+    page = template("report.html", symbols=with_symbols, image=_image)
     write_text(path, page.render(vars(contents)))
 
 

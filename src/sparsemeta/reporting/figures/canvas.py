@@ -97,7 +97,7 @@ def line_height(size: float) -> float:
     return 1.25 * size / 72
 
 
-class Sheet:
+class Canvas:
     """Content is added from the top down; `top` is how far it has got."""
 
     def __init__(self, title: str, width: float = WIDTH) -> None:
@@ -183,9 +183,9 @@ def notice(spec: Spec) -> Figure:
         f"{column}: {', '.join(map(str, listed(levels)))}"
         for column, levels in spec["where"].items()
     )
-    sheet = Sheet(spec["heading"])
-    sheet.paragraph(f"This run has no results for this figure. It needs {wanted}.", TEXT)
-    return sheet.finish()
+    canvas = Canvas(spec["heading"])
+    canvas.paragraph(f"This run has no results for this figure. It needs {wanted}.", TEXT)
+    return canvas.finish()
 
 
 def save(figure: Figure, paths: Iterable[Path]) -> None:

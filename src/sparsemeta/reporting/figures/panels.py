@@ -14,7 +14,7 @@ from sparsemeta.reporting.figures.canvas import (
     MARGIN,
     SMALL,
     TEXT,
-    Sheet,
+    Canvas,
     line_height,
     packed,
     text_width,
@@ -37,9 +37,9 @@ _Z = 1.96
 
 def draw(spec: Spec, rows: Sequence[Row], scenarios: Sequence[Row] = ()) -> Figure:
     facets = Facets(spec, rows, [spec["x"]], scenarios)
-    sheet = Sheet(spec["heading"])
+    canvas = Canvas(spec["heading"])
     xs, ticks = _x_axis(spec, [level for (level,) in facets.xs])
-    grid = Grid(sheet, facets)
+    grid = Grid(canvas, facets)
     shifts = _shifts(facets) if spec.get("dodge") else np.zeros(len(facets.styles))
     for panel, axes in grid.axes():
         span = np.ptp(xs) or 1
@@ -48,25 +48,25 @@ def draw(spec: Spec, rows: Sequence[Row], scenarios: Sequence[Row] = ()) -> Figu
         shown = _spaced(ticks, grid.width / (span + 2 * margin)) if grid.is_lowest(panel) else {}
         axes.set_xticks(list(shown), list(shown.values()))
         _plot(axes, facets, panel, xs, shifts * (span + 2 * margin) / grid.width)
-    sheet.text(
-        grid.centre, sheet.top + 0.05, capitalised(column_title(spec, spec["x"])), ha="center"
+    canvas.text(
+        grid.centre, canvas.top + 0.05, capitalised(column_title(spec, spec["x"])), ha="center"
     )
-    sheet.top += 0.2
+    canvas.top += 0.2
     grid.explain(
         "Bars are 95% Monte Carlo intervals." if spec.get("error_bars") else "",
         "Colours are shifted sideways a little, so that none hides another."
         if shifts.any()
         else "",
     )
-    return sheet.finish()
+    return canvas.finish()
 
 
 class Grid:
     """The frames of the panels, with their headings, value axes and remarks."""
 
-    def __init__(self, sheet: Sheet, facets: Facets, lowest: float = 1.15) -> None:
+    def __init__(self, canvas: Canvas, facets: Facets, lowest: float = 1.15) -> None:
         """`lowest` is the least height of a panel, in inches."""
-        self.sheet, self.facets = sheet, facets
+        self.canvas, self.facets = canvas, facets
         panels = facets.panels
         self.rows = [list(row) for _, row in groupby(panels, lambda panel: panel.row)]
         count = len(self.rows[0])
@@ -74,7 +74,7 @@ class Grid:
         own_ticks = any(panel.scale is not row[0].scale for row in self.rows for panel in row)
         self.gap = _GAP + _TICK_LABELS * own_ticks + _AXIS_TITLE * mixed
         self.left = MARGIN + _AXIS_TITLE + _TICK_LABELS
-        room = sheet.width - self.left - MARGIN
+        room = canvas.width - self.left - MARGIN
         self.width = (room - (count - 1) * self.gap) / count
         self.height = float(np.clip(min(0.85 * self.width, 5.9 / len(self.rows)), lowest, 2.8))
         self.centre = self.left + room / 2
@@ -87,52 +87,54 @@ class Grid:
         for row in self.rows:
             self._headings(row)
             for panel in row:
-                axes = self.sheet.axes(self.left_of(panel), self.sheet.top, self.width, self.height)
+                axes = self.canvas.axes(
+                    self.left_of(panel), self.canvas.top, self.width, self.height
+                )
                 self._value_axis(axes, panel, row[panel.column - 1] if panel.column else None)
                 made.append((panel, axes))
-            self.sheet.top += self.height + (0.18 if self.is_lowest(row[-1]) else 0.09)
+            self.canvas.top += self.height + (0.18 if self.is_lowest(row[-1]) else 0.09)
         return made
 
     def explain(self, *more: str) -> None:
         """The legend, and the meaning of the panels' remarks."""
-        self.sheet.legend(self.facets.legend())
+        self.canvas.legend(self.facets.legend())
         key = key_to([remark for panel in self.facets.panels for remark in panel.remarks])
         equalities = ";  ".join(self.facets.equalities)
         sentences = [key and f"{key}.", equalities and f"In every panel {equalities}.", *more]
         sentences += [panel.scale.explanation for panel in self.facets.panels]
         sentences += [rule["note"] for rule in self.facets.spec["hide"]]
-        self.sheet.paragraph("  ".join(dict.fromkeys(filter(None, sentences))))
+        self.canvas.paragraph("  ".join(dict.fromkeys(filter(None, sentences))))
 
     def left_of(self, panel: Panel) -> float:
         return self.left + panel.column * (self.width + self.gap)
 
     def _headings(self, row: list[Panel]) -> None:
-        sheet, facets = self.sheet, self.facets
+        canvas, facets = self.canvas, self.facets
         if heading := facets.heading(row[0], "rows"):
-            sheet.text(self.left, sheet.top + 0.07, heading, weight="bold")
-            sheet.top += 0.15
+            canvas.text(self.left, canvas.top + 0.07, heading, weight="bold")
+            canvas.top += 0.15
         titles = []
         for panel in row:
             tag = f"{chr(ord('A') + panel.row % 26)}{panel.column + 1}" * (len(self.rows[0]) > 1)
             about = ", ".join(filter(None, [facets.heading(panel, "columns"), panel.annotation]))
             titles.append(wrapped(f"{tag}   {about}".strip(), self.width, 7))
-            sheet.lines(self.left_of(panel), sheet.top, titles[-1], 7)
-        sheet.top += max(map(len, titles)) * line_height(7) + 0.01
+            canvas.lines(self.left_of(panel), canvas.top, titles[-1], 7)
+        canvas.top += max(map(len, titles)) * line_height(7) + 0.01
         remarks = [packed(panel.remarks, self.width, _REMARK) for panel in row]
         for panel, lines in zip(row, remarks, strict=True):
-            sheet.lines(self.left_of(panel), sheet.top, lines, _REMARK, color=MUTED)
-        sheet.top += max(map(len, remarks)) * line_height(_REMARK) + 0.02
+            canvas.lines(self.left_of(panel), canvas.top, lines, _REMARK, color=MUTED)
+        canvas.top += max(map(len, remarks)) * line_height(_REMARK) + 0.02
 
     def _value_axis(self, axes: Axes, panel: Panel, before: Panel | None) -> None:
-        scale, left, middle = panel.scale, self.left_of(panel), self.sheet.top + self.height / 2
+        scale, left, middle = panel.scale, self.left_of(panel), self.canvas.top + self.height / 2
         scale.apply(axes, labelled=before is None or before.scale is not scale)
         if before is None or before.scale.title != scale.title:
             fit = (self.height + 0.3) / text_width(scale.title, 1)
             x, size = left - _TICK_LABELS - _AXIS_TITLE / 2, float(np.clip(fit, 5, TEXT))
-            self.sheet.text(x, middle, scale.title, size, rotation=90, ha="center")
+            self.canvas.text(x, middle, scale.title, size, rotation=90, ha="center")
         if not panel.expected.any():
             centre = left + self.width / 2
-            self.sheet.text(centre, middle, "not in this run", SMALL, ha="center", color=MUTED)
+            self.canvas.text(centre, middle, "not in this run", SMALL, ha="center", color=MUTED)
 
 
 def _x_axis(spec: Spec, levels: list[Any]) -> tuple[FloatArray, dict[float, str]]:

@@ -11,7 +11,7 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
-from sparsemeta.reporting.scorecard.checks import MOST, NotCheckable, Outcome, Verdict, Z
+from sparsemeta.reporting.scorecard.checks import MOST, Judgement, NotCheckable, Verdict, Z
 from sparsemeta.reporting.tables import MISSING, escape, format_cell, grid
 from sparsemeta.support.files import write_text
 from sparsemeta.support.job import Job
@@ -106,7 +106,7 @@ class Control:
     """A check that is like a claim's own, but wrong, and so must not pass."""
 
     rule: str
-    check: Callable[[Any], Outcome]
+    check: Callable[[Any], Judgement]
 
 
 @dataclass(frozen=True)
@@ -116,7 +116,7 @@ class Claim:
     source: str  # such as "Section 8.5.1"
     statement: str
     rule: str
-    check: Callable[[Any], Outcome]
+    check: Callable[[Any], Judgement]
     note: str = ""  # what is known of the cause; shown only if the claim fails
     control: Control | None = None
     main: bool = False  # one of the paper's conclusions, quoted in the study's verdict
@@ -125,7 +125,7 @@ class Claim:
         try:
             outcome = self.check(results)
         except NotCheckable as missing:
-            outcome = Outcome(Verdict.NOT_CHECKABLE, str(missing))
+            outcome = Judgement(Verdict.NOT_CHECKABLE, str(missing))
         verdict, note = outcome.verdict, self.note if outcome.verdict.fails else ""
         finding = Finding(
             self.source, self.statement, self.rule, verdict, outcome.evidence, note, main=self.main

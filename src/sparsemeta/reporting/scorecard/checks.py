@@ -59,7 +59,7 @@ def over(limit: float) -> Range:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Judgement:
     verdict: Verdict
     evidence: str
 
@@ -126,38 +126,38 @@ def named(levels: Any) -> str:
     return getattr(levels, "words", None) or ", ".join(map(str, listed(levels)))
 
 
-def below(left: Measured | float, right: Measured | float, share: float = MOST) -> Outcome:
+def below(left: Measured | float, right: Measured | float, share: float = MOST) -> Judgement:
     """Whether `left` is less than `right` in at least `share` of the scenarios."""
     left, right = _paired(left, right)
     return _tally(right - left, share, f"{_brief(left)} against {_brief(right)}")
 
 
-def above(left: Measured | float, right: Measured | float, share: float = MOST) -> Outcome:
+def above(left: Measured | float, right: Measured | float, share: float = MOST) -> Judgement:
     left, right = _paired(left, right)
     return _tally(left - right, share, f"{_brief(left)} against {_brief(right)}")
 
 
-def between(measured: Measured, low: float, high: float, share: float = MOST) -> Outcome:
+def between(measured: Measured, low: float, high: float, share: float = MOST) -> Judgement:
     margin = np.minimum(measured.value - low, high - measured.value)
     return _tally(Measured(pd.Series(margin), measured.mcse), share, str(measured))
 
 
-def all_of(*outcomes: Outcome) -> Outcome:
+def all_of(*outcomes: Judgement) -> Judgement:
     """The weakest verdict among the parts of a claim, or "in part" if they disagree."""
     order = [Verdict.IN_PART, Verdict.CONTRADICTED, Verdict.NOT_CHECKABLE, Verdict.WITHIN_NOISE]
     found = {outcome.verdict for outcome in outcomes}
     if {Verdict.REPLICATED, Verdict.CONTRADICTED} <= found:
         found.add(Verdict.IN_PART)
     verdict = next((v for v in order if v in found), Verdict.REPLICATED)
-    return Outcome(verdict, "; ".join(outcome.evidence for outcome in outcomes))
+    return Judgement(verdict, "; ".join(outcome.evidence for outcome in outcomes))
 
 
-def exactly(holds: bool, evidence: str) -> Outcome:
+def exactly(holds: bool, evidence: str) -> Judgement:
     """The outcome of a check that involves no simulation."""
-    return Outcome(Verdict.REPLICATED if holds else Verdict.CONTRADICTED, evidence)
+    return Judgement(Verdict.REPLICATED if holds else Verdict.CONTRADICTED, evidence)
 
 
-def _tally(margin: Measured, share: float, figures: str) -> Outcome:
+def _tally(margin: Measured, share: float, figures: str) -> Judgement:
     """Replicated if enough margins are clearly positive; failed, if too many are clearly not.
 
     A failure is a contradiction if most margins are clearly negative, or none clearly positive.
@@ -172,8 +172,8 @@ def _tally(margin: Measured, share: float, figures: str) -> Outcome:
     else:
         verdict = Verdict.WITHIN_NOISE
     if total == 1:
-        return Outcome(verdict, figures)
-    return Outcome(verdict, f"holds in {holds} and fails in {fails} of {total} ({figures})")
+        return Judgement(verdict, figures)
+    return Judgement(verdict, f"holds in {holds} and fails in {fails} of {total} ({figures})")
 
 
 def _rounded(value: float) -> str:

@@ -15,7 +15,7 @@ from typing import Any
 
 from sparsemeta.reporting.scorecard import checks
 from sparsemeta.reporting.scorecard.card import Claim, Control
-from sparsemeta.reporting.scorecard.checks import MOST, NotCheckable, Outcome, Verdict, describe
+from sparsemeta.reporting.scorecard.checks import MOST, Judgement, NotCheckable, Verdict, describe
 from sparsemeta.reporting.scorecard.quantities import Levels, Quantity, Results, constant
 
 _PARTIAL = ", on part of its scenarios"
@@ -24,13 +24,13 @@ _PARTIAL = ", on part of its scenarios"
 @dataclass(frozen=True)
 class Criterion:
     words: str
-    test: Callable[[Any], Outcome]
+    test: Callable[[Any], Judgement]
 
-    def __call__(self, results: Any) -> Outcome:
+    def __call__(self, results: Any) -> Judgement:
         try:
             return self.test(results)
         except NotCheckable as missing:
-            return Outcome(Verdict.NOT_CHECKABLE, str(missing))
+            return Judgement(Verdict.NOT_CHECKABLE, str(missing))
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ def claim(
 
 def unjudged(source: str, statement: str, needs: str) -> Claim:
     """A claim that no run can judge, since it `needs` a figure or data that we don't have."""
-    return Claim(source, statement, "", lambda _: Outcome(Verdict.UNJUDGED, f"needs {needs}"))
+    return Claim(source, statement, "", lambda _: Judgement(Verdict.UNJUDGED, f"needs {needs}"))
 
 
 def together(*criteria: Criterion) -> Criterion:
@@ -68,9 +68,9 @@ def together(*criteria: Criterion) -> Criterion:
         return criteria[0]
     parts = [(f"({i}) ", criterion) for i, criterion in enumerate(criteria, 1)]
 
-    def test(results: Any) -> Outcome:
+    def test(results: Any) -> Judgement:
         outcomes = [(label, criterion(results)) for label, criterion in parts]
-        return checks.all_of(*(Outcome(o.verdict, label + o.evidence) for label, o in outcomes))
+        return checks.all_of(*(Judgement(o.verdict, label + o.evidence) for label, o in outcomes))
 
     return Criterion(". ".join(label + criterion.words for label, criterion in parts), test)
 
@@ -114,7 +114,7 @@ def within(
 
 
 def _comparison(
-    compare: Callable[..., Outcome],
+    compare: Callable[..., Judgement],
     sign: str,
     left: Quantity,
     right: Quantity,
@@ -132,15 +132,15 @@ def _comparison(
 
 def _scoped(
     words: str,
-    compare: Callable[[Results], Outcome],
+    compare: Callable[[Results], Judgement],
     fixed: tuple[Levels, ...],
     share: float,
     where: Levels,
 ) -> Criterion:
-    def test(results: Results) -> Outcome:
+    def test(results: Results) -> Judgement:
         outcome = compare(results)
         is_whole = all(results.covers(results.levels(where, own)) for own in fixed)
-        return outcome if is_whole else Outcome(outcome.verdict, outcome.evidence + _PARTIAL)
+        return outcome if is_whole else Judgement(outcome.verdict, outcome.evidence + _PARTIAL)
 
     scope = {1.0: "every scenario", MOST: "the scenarios"}.get(
         share, f"{share:.0%} of the scenarios"

@@ -6,7 +6,7 @@ from sparsemeta.reporting.scorecard.criteria import instead
 from sparsemeta.reporting.tables import Table, escape
 from sparsemeta.studies.martin2020 import rankings
 from sparsemeta.studies.martin2020.claims import CLAIMS, NOT_SMALL
-from sparsemeta.studies.martin2020.run import CHAPTER_8, NEGLIGIBLE, RISKS, Run
+from sparsemeta.studies.martin2020.run import CHAPTER_8, NEGLIGIBLE, RISKS, ThesisRun
 from sparsemeta.support.files import write_text
 from sparsemeta.support.job import Job
 
@@ -28,7 +28,7 @@ _ONE_VERSION = (
 
 
 def write(job: Job) -> None:
-    before, after = Run.as_run(job), Run.of(job)
+    before, after = ThesisRun.as_run(job), ThesisRun.of(job)
     if before.solvers == after.solvers:
         lead, tables = _ONE_VERSION.format(after.solvers), []
     else:
@@ -40,7 +40,7 @@ def write(job: Job) -> None:
     write_text(job.output("corrected.md"), "\n\n".join(blocks) + "\n")
 
 
-def _mixture(before: Run, after: Run) -> Table:
+def _mixture(before: ThesisRun, after: ThesisRun) -> Table:
     columns = {
         f"{name}, {version}": run.by_method(metric, sizes=NOT_SMALL, **CHAPTER_8).get("MM")
         for metric, name in (("theta_bias", "Bias"), ("theta_mse", "MSE"))
@@ -61,7 +61,7 @@ def _mixture(before: Run, after: Run) -> Table:
     return Table(title, frame, notes, dict.fromkeys(columns, ".3f"))
 
 
-def _solvers(before: Run, after: Run) -> Table:
+def _solvers(before: ThesisRun, after: ThesisRun) -> Table:
     def moved(metric: str) -> pd.Series:
         change = (before.by_method(metric) - after.by_method(metric)).abs()
         return (change > NEGLIGIBLE[metric]).sum() / change.count()
@@ -82,7 +82,7 @@ def _solvers(before: Run, after: Run) -> Table:
     return Table("Every solver that differs", frame.reset_index(names="Method"), notes, formats)
 
 
-def _verdicts(before: Run, after: Run) -> Table:
+def _verdicts(before: ThesisRun, after: ThesisRun) -> Table:
     claims = (*CLAIMS, *rankings.advice_claims())
     as_run = [claim.judge(before.results).verdict for claim in claims]
     before.rows.cache_clear()  # so that one run's results are in memory at a time

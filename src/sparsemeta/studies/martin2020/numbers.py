@@ -10,7 +10,13 @@ import pandas as pd
 from sparsemeta.reporting.scorecard.card import Number
 from sparsemeta.studies.martin2020 import sparsity
 from sparsemeta.studies.martin2020.printed import CASES, read
-from sparsemeta.studies.martin2020.run import AS_RUN, SOLVED, THESIS_REPLICATES, Run, level_name
+from sparsemeta.studies.martin2020.run import (
+    AS_RUN,
+    SOLVED,
+    THESIS_REPLICATES,
+    ThesisRun,
+    level_name,
+)
 
 POINTS_ALLOWED = 0.5  # of a percentage in Tables 8.1-8.3
 
@@ -63,7 +69,7 @@ def case_numbers(table_file: Callable[[str], Path]) -> Iterator[Number]:
                 yield compared
 
 
-def simulated_numbers(run: Run) -> Iterator[Number]:
+def simulated_numbers(run: ThesisRun) -> Iterator[Number]:
     """Tables 8.1-8.3. A figure pooled over part of its scenarios can't be compared."""
     zeros = read("sparsity_tables")
     for number, statistic in sparsity.ZERO_TABLES.items():
@@ -104,7 +110,7 @@ def _case_number(table: str, ours: dict, field: str, printed: str) -> Number:
 
 
 def _percentages(
-    run: Run, table: str, prefix: str, printed: pd.DataFrame, ours: pd.DataFrame | None
+    run: ThesisRun, table: str, prefix: str, printed: pd.DataFrame, ours: pd.DataFrame | None
 ) -> Iterator[Number]:
     found = {} if ours is None else ours.set_index(["risk", "sizes"]).to_dict("index")
     to_thesis_error = math.sqrt(run.scenarios["replicates"].min() / THESIS_REPLICATES)

@@ -6,7 +6,7 @@ import pandas as pd
 
 from sparsemeta.reporting.scorecard.card import Scorecard
 from sparsemeta.reporting.tables import escape
-from sparsemeta.studies.martin2020.run import CHAPTER_8, Run
+from sparsemeta.studies.martin2020.run import CHAPTER_8, ThesisRun
 
 _METRICS = ("tau2_bias", "tau2_mse", "tau2_zero", "theta_bias", "theta_mse", "failed")
 _INTERVALS = ("wald", "t", "hksj", "mkh")
@@ -14,12 +14,12 @@ _INTERVALS = ("wald", "t", "hksj", "mkh")
 
 def finish(source: Path, staged: Path, snapshot: Path) -> None:
     """Add to the files in `staged`, from the run in `source`. `snapshot` has the other studies."""
-    run = Run(source / "performance.parquet", source / "scenarios.parquet")
+    run = ThesisRun(source / "performance.parquet", source / "scenarios.parquet")
     _summary(run).to_csv(staged / "summary.csv", float_format="%.4g", lineterminator="\n")
     (staged / "README.md").write_text(_index(staged, snapshot), encoding="utf-8")
 
 
-def _summary(run: Run) -> pd.DataFrame:
+def _summary(run: ThesisRun) -> pd.DataFrame:
     """The main metrics of each method in each scenario, at Chapter 8's other settings."""
     wides = {metric: run.by_method(metric, **CHAPTER_8) for metric in _METRICS}
     for interval in _INTERVALS:

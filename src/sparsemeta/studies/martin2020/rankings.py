@@ -8,12 +8,19 @@ import numpy as np
 import pandas as pd
 
 from sparsemeta.reporting.scorecard.card import Claim
-from sparsemeta.reporting.scorecard.checks import NotCheckable, Outcome, Verdict, over, select
+from sparsemeta.reporting.scorecard.checks import Judgement, NotCheckable, Verdict, over, select
 from sparsemeta.reporting.scorecard.criteria import Criterion, claim, less, swap
 from sparsemeta.reporting.scorecard.quantities import Group, minus, nth_lowest, of
 from sparsemeta.reporting.tables import Table
 from sparsemeta.studies.martin2020 import printed
-from sparsemeta.studies.martin2020.run import GRID, NEGLIGIBLE, RISKS, TAU2_METHODS, Run, level_name
+from sparsemeta.studies.martin2020.run import (
+    GRID,
+    NEGLIGIBLE,
+    RISKS,
+    TAU2_METHODS,
+    ThesisRun,
+    level_name,
+)
 
 RANKED_RISKS = {"8.4": "very_rare_up", "8.5": "rare_up", "8.6": "common_up"}
 TOP = 10
@@ -50,7 +57,7 @@ _CAUSES = {
 }
 
 
-def mse_table(run: Run, number: str) -> Table:
+def mse_table(run: ThesisRun, number: str) -> Table:
     """Table 8.4, 8.5 or 8.6, with the printed ranking beside ours."""
     risk = RANKED_RISKS[number]
     rows, shown = [], {"Rank": [str(place) for place in range(1, TOP + 1)]}
@@ -73,7 +80,7 @@ def mse_table(run: Run, number: str) -> Table:
     return Table(title, frame, notes, shown=pd.DataFrame(shown) if rows else None)
 
 
-def recommendation_table(run: Run) -> Table:
+def recommendation_table(run: ThesisRun) -> Table:
     rows = []
     for situation, levels, advice in _situations():
         for direction, risks in _EVENTS[situation["events"]].items():
@@ -108,7 +115,7 @@ def recommendation_table(run: Run) -> Table:
 
 
 def order_claims() -> Iterator[Claim]:
-    """Tables 8.4-8.6, to be judged on a Run. The control is our ranking at the next risk."""
+    """Tables 8.4-8.6, to be judged on a ThesisRun. The control is our ranking at the next risk."""
 
     def near(number: str, risk: str) -> Criterion:
         words = (
@@ -157,7 +164,7 @@ def _in_words(events: str, sizes: str, heterogeneity: str, k: str) -> str:
     return f"{', '.join(filter(None, parts))} and {count}studies that are {sizes}"
 
 
-def _check_order(number: str, risk: str, run: Run) -> Outcome:
+def _check_order(number: str, risk: str, run: ThesisRun) -> Judgement:
     if missing := [name for name in TAU2_METHODS if name not in run.methods]:
         raise NotCheckable(f"this run has no results for {', '.join(missing)}")
     if not run.covers(risk=risk):
@@ -169,10 +176,12 @@ def _check_order(number: str, risk: str, run: Run) -> Outcome:
     evidence = "; ".join(f"{level_name(sizes)} {places:.1f}" for sizes, places in distances.items())
     far = sum(places >= PLACES_ALLOWED for places in distances.values())
     failure = Verdict.CONTRADICTED if far > len(distances) / 2 else Verdict.IN_PART
-    return Outcome(failure if far > 1 else Verdict.REPLICATED, evidence)
+    return Judgement(failure if far > 1 else Verdict.REPLICATED, evidence)
 
 
-def _by_size(run: Run, number: str, risk: str) -> Iterator[tuple[str, pd.DataFrame, pd.Series]]:
+def _by_size(
+    run: ThesisRun, number: str, risk: str
+) -> Iterator[tuple[str, pd.DataFrame, pd.Series]]:
     """Our ranks in each scenario with this risk, and the printed ranks of a table."""
     for sizes in GRID["sizes"]:
         if len(ranks := _within(_mse_ranks(run), risk=risk, sizes=sizes)):
@@ -187,7 +196,7 @@ def _situations() -> Iterator[tuple[dict[str, str], dict[str, Any], list[str]]]:
 
 
 @cache
-def _mse_ranks(run: Run) -> pd.DataFrame:
+def _mse_ranks(run: ThesisRun) -> pd.DataFrame:
     """Ties share their mean rank, and a method without a result comes last."""
     losses = run.by_method("tau2_mse", blank_unfitted=True).filter(TAU2_METHODS)
     # Single precision, so that estimators that are equal in theory tie in spite of rounding.
@@ -195,7 +204,7 @@ def _mse_ranks(run: Run) -> pd.DataFrame:
 
 
 @cache
-def _overall_ranks(run: Run) -> pd.DataFrame:
+def _overall_ranks(run: ThesisRun) -> pd.DataFrame:
     """In each scenario, how many times each estimator is visibly beaten."""
     errors = {metric: run.by_method(metric) for metric in ("tau2_bias", "tau2_mse", "theta_mse")}
     errors["coverage"] = run.by_method("coverage", interval="wald") - 0.95

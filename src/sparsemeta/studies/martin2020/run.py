@@ -59,7 +59,7 @@ def skipped_pmrm(cells: pd.DataFrame) -> pd.Series:
     return is_very_rare & ((cells["k"] == 5) | is_unbalanced_ten)
 
 
-class Run:
+class ThesisRun:
     def __init__(self, performance: Path, scenarios: Path) -> None:
         self._performance, self._scenarios = performance, scenarios
         made = results.about(performance).get("run", {})
@@ -69,11 +69,11 @@ class Run:
         self.rows = lru_cache(_METRICS_HELD)(self._read)
 
     @classmethod
-    def of(cls, job: Job) -> "Run":
+    def of(cls, job: Job) -> "ThesisRun":
         return cls(job.input("performance.parquet"), job.input("scenarios.parquet"))
 
     @classmethod
-    def as_run(cls, job: Job) -> "Run":
+    def as_run(cls, job: Job) -> "ThesisRun":
         """With the solvers as the thesis ran them, if the job has those results."""
         if any(path.name == AS_RUN_FILE for path in job.inputs):
             return cls(job.input(AS_RUN_FILE), job.input("scenarios.parquet"))

@@ -4,7 +4,7 @@ from sparsemeta.reporting.scorecard.card import Finding, Scorecard
 from sparsemeta.studies.martin2020 import numbers, rankings
 from sparsemeta.studies.martin2020.claims import CLAIMS, FREQUENTIST
 from sparsemeta.studies.martin2020.printed import stem
-from sparsemeta.studies.martin2020.run import AS_RUN, SOLVED, Run
+from sparsemeta.studies.martin2020.run import AS_RUN, SOLVED, ThesisRun
 from sparsemeta.support.job import Job
 
 _AS_RUN = (
@@ -27,7 +27,7 @@ _NOTES = (
 
 
 def write(job: Job) -> None:
-    run = Run.as_run(job)
+    run = ThesisRun.as_run(job)
     cases = numbers.case_numbers(lambda number: job.input(f"{stem(number)}.csv"))
     Scorecard(
         paper="Martin (2020)",
@@ -40,7 +40,7 @@ def write(job: Job) -> None:
     ).write(job)
 
 
-def findings(run: Run) -> list[Finding]:
+def findings(run: ThesisRun) -> list[Finding]:
     return [
         *(claim.judge(run.results) for claim in (*CLAIMS, *rankings.advice_claims())),
         *(claim.judge(run) for claim in rankings.order_claims()),

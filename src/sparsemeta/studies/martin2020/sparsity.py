@@ -4,7 +4,7 @@ import pandas as pd
 
 from sparsemeta.reporting.scorecard.checks import select
 from sparsemeta.reporting.tables import Table
-from sparsemeta.studies.martin2020.run import GRID, Run, level_name, skipped_pmrm
+from sparsemeta.studies.martin2020.run import GRID, ThesisRun, level_name, skipped_pmrm
 
 RISING_RISKS = ("very_rare_up", "rare_up", "common_up")
 ITERATIVE_METHODS = ("PM", "ML", "REML", "AREML", "PMRM", "CLMRM", "MM")
@@ -14,13 +14,13 @@ _GROUP = ["risk", "sizes"]
 _CONSTANT_SIZES = ("small", "medium")
 
 
-def zero_shares(run: Run, statistic: str) -> pd.DataFrame:
+def zero_shares(run: ThesisRun, statistic: str) -> pd.DataFrame:
     """The percentage of studies with zeros, for each risk and size."""
     cells = run.scenarios
     return _pooled(cells, cells[statistic], cells["k"] * cells["replicates"])
 
 
-def failure_shares(run: Run, method: str) -> pd.DataFrame:
+def failure_shares(run: ThesisRun, method: str) -> pd.DataFrame:
     """The percentage of failed fits. PMRM fails wherever the thesis did not fit it."""
     failed = run.by_method("failed")[method].rename("failed").reset_index()
     cells = select(failed.merge(run.scenarios[[*GRID, "replicates"]]), risk=RISING_RISKS)
@@ -28,7 +28,7 @@ def failure_shares(run: Run, method: str) -> pd.DataFrame:
     return _pooled(cells, shares, cells["replicates"])
 
 
-def zero_table(run: Run, number: str) -> Table:
+def zero_table(run: ThesisRun, number: str) -> Table:
     statistic = ZERO_TABLES[number]
     frame = zero_shares(run, statistic)
     arms = "just one arm" if statistic == "single_zero" else "either arm"
@@ -38,7 +38,7 @@ def zero_table(run: Run, number: str) -> Table:
     )
 
 
-def failure_table(run: Run) -> Table:
+def failure_table(run: ThesisRun) -> Table:
     methods = [method for method in ITERATIVE_METHODS if method in run.methods]
     columns = [*_GROUP, "method", "percent", "mcse"]
     parts = [failure_shares(run, method).assign(method=method)[columns] for method in methods]
@@ -52,7 +52,7 @@ def failure_table(run: Run) -> Table:
     return _spread(title, frame, _GROUP, "method", notes)
 
 
-def sparsity_table(run: Run) -> Table:
+def sparsity_table(run: ThesisRun) -> Table:
     cells = select(run.scenarios, risk=RISING_RISKS)
     parts = {statistic: zero_shares(run, statistic) for statistic in ZERO_TABLES.values()}
     parts["clmrm_not_applicable"] = _pooled(
@@ -64,7 +64,7 @@ def sparsity_table(run: Run) -> Table:
     return Table(title, frame[columns], [run.extent()], {"percent": ".2f"})
 
 
-def realised_table(run: Run) -> Table:
+def realised_table(run: ThesisRun) -> Table:
     """The mean and variance of the true effects as drawn, which the bound on risks shifts."""
     keys, drawn = ["risk", "baseline_variance", "tau2"], ["realised_theta", "realised_tau2"]
     cells = run.scenarios.rename(columns={"true_theta": "theta"})

@@ -14,7 +14,7 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
 from sparsemeta.core.arrays import FloatArray
-from sparsemeta.reporting.figures.canvas import MARGIN, SMALL, Legend, Sheet, text_width
+from sparsemeta.reporting.figures.canvas import MARGIN, SMALL, Canvas, Legend, text_width
 from sparsemeta.reporting.figures.labels import (
     Spec,
     capitalised,
@@ -69,27 +69,27 @@ def draw(spec: Spec, frame: pd.DataFrame) -> Figure:
         row, column, tile = (tuple(won[name] for name in part) for part in (down, across, over))
         cells[row, column][tile] = won["method"], won["clear"]
 
-    sheet = Sheet(spec["heading"])
+    canvas = Canvas(spec["heading"])
     labels = {row: capitalised(level_heading(spec, down[-1:], row[-1:])) for row in rows}
     left = MARGIN + max(text_width(label, SMALL) for label in labels.values()) + 0.06
-    step = min((sheet.width - MARGIN - left) / len(columns), _WIDEST)
-    _column_headings(sheet, spec, across, columns, left, step)
+    step = min((canvas.width - MARGIN - left) / len(columns), _WIDEST)
+    _column_headings(canvas, spec, across, columns, left, step)
     for outer, block in _blocks(rows):
         if outer:
             heading = capitalised(level_heading(spec, down[:-1], outer))
-            sheet.text(MARGIN, sheet.top + _BAND / 2, heading, 7, weight="bold")
-            sheet.top += _BAND
-        axes = sheet.axes(left, sheet.top, step * len(columns), _ROW * len(block))
+            canvas.text(MARGIN, canvas.top + _BAND / 2, heading, 7, weight="bold")
+            canvas.top += _BAND
+        axes = canvas.axes(left, canvas.top, step * len(columns), _ROW * len(block))
         _paint(axes, [[cells[row, column] for column in columns] for row in block], tiles, styles)
         ends = np.cumsum([len(run) for _, run in _blocks(columns)])[:-1]
         axes.vlines(ends, 0, len(block), colors="white", linewidths=2.2)
         for row in block:
-            sheet.text(left - 0.05, sheet.top + _ROW / 2, labels[row], SMALL, ha="right")
-            sheet.top += _ROW
-    sheet.top += 0.12
-    sheet.legend(_legend(Counter(best["method"]), styles))
-    sheet.paragraph(_key(spec, over, len(tiles), len(best)))
-    return sheet.finish()
+            canvas.text(left - 0.05, canvas.top + _ROW / 2, labels[row], SMALL, ha="right")
+            canvas.top += _ROW
+    canvas.top += 0.12
+    canvas.legend(_legend(Counter(best["method"]), styles))
+    canvas.paragraph(_key(spec, over, len(tiles), len(best)))
+    return canvas.finish()
 
 
 def _blocks(keys: Sequence[Key]) -> Iterator[tuple[Key, list[Key]]]:
@@ -98,18 +98,18 @@ def _blocks(keys: Sequence[Key]) -> Iterator[tuple[Key, list[Key]]]:
 
 
 def _column_headings(
-    sheet: Sheet, spec: Spec, across: list[str], columns: list[Key], left: float, step: float
+    canvas: Canvas, spec: Spec, across: list[str], columns: list[Key], left: float, step: float
 ) -> None:
     title = spec["labels"].get(across[-1], {}).get("symbol", column_title(spec, across[-1]))
-    sheet.text(left - 0.05, sheet.top + 0.2, title, SMALL, ha="right")
+    canvas.text(left - 0.05, canvas.top + 0.2, title, SMALL, ha="right")
     for outer, run in _blocks(columns):
         heading = level_heading(spec, across[:-1], outer)
-        sheet.text(left + step * len(run) / 2, sheet.top + 0.06, heading, 7, ha="center")
+        canvas.text(left + step * len(run) / 2, canvas.top + 0.06, heading, 7, ha="center")
         for key in run:
             name = level_name(spec, across[-1], key[-1])
-            sheet.text(left + step / 2, sheet.top + 0.2, name, 5.2, ha="center")
+            canvas.text(left + step / 2, canvas.top + 0.2, name, 5.2, ha="center")
             left += step
-    sheet.top += 0.26
+    canvas.top += 0.26
 
 
 def _paint(

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from sparsemeta.reporting.figures.canvas import MARGIN, SMALL, Sheet, text_width
+from sparsemeta.reporting.figures.canvas import MARGIN, SMALL, Canvas, text_width
 from sparsemeta.reporting.figures.labels import Spec, capitalised, column_title, level_name, listed
 from sparsemeta.reporting.figures.overview.frames import error, levels
 from sparsemeta.reporting.figures.style import FAMILIES, INK, MUTED
@@ -103,20 +103,20 @@ def draw(spec: Spec, frame: pd.DataFrame) -> Figure:
     shares = _shares(spec, regressions(spec, frame))
     methods, metrics = levels(spec, frame, "method"), levels(spec, frame, "metric")
     titles = [capitalised(column_title(spec, factor)) for factor in shares.columns]
-    sheet = Sheet(spec["heading"])
+    canvas = Canvas(spec["heading"])
     left = MARGIN + max(text_width(str(method), 7) for method in methods) + 0.06
-    width = (sheet.width - MARGIN - left + _GAP) / len(metrics) - _GAP
-    top = sheet.top + 0.17
+    width = (canvas.width - MARGIN - left + _GAP) / len(metrics) - _GAP
+    top = canvas.top + 0.17
     bottom = top + _ROW * len(methods)
     families = [FAMILIES.get(str(method)) for method in methods]
     breaks = [i for i in range(1, len(methods)) if families[i] != families[i - 1]]
     for i, method in enumerate(methods):
-        sheet.text(left - 0.05, top + (i + 0.5) * _ROW, str(method), 7, ha="right")
+        canvas.text(left - 0.05, top + (i + 0.5) * _ROW, str(method), 7, ha="right")
     for metric in metrics:
         values = shares.loc[metric].reindex(methods).to_numpy()
         title = capitalised(level_name(spec, "metric", metric))
-        sheet.text(left, top - 0.09, title, weight="bold")
-        axes = sheet.axes(left, top, width, bottom - top)
+        canvas.text(left, top - 0.09, title, weight="bold")
+        axes = canvas.axes(left, top, width, bottom - top)
         for part, colours in ((np.s_[:-1], "Blues"), (np.s_[-1:], "Greys")):
             own = np.full_like(values, np.nan)
             own[:, part] = values[:, part]
@@ -128,10 +128,10 @@ def draw(spec: Spec, frame: pd.DataFrame) -> Figure:
         for (i, j), value in np.ndenumerate(values):
             label = MISSING if np.isnan(value) else f"{abs(value):.0f}"
             look = {"ha": "center", "color": "white" if value > 60 else INK}
-            sheet.text(float(xs[j]), top + (i + 0.5) * _ROW, label, SMALL, **look)
+            canvas.text(float(xs[j]), top + (i + 0.5) * _ROW, label, SMALL, **look)
         for x, name in zip(xs, titles, strict=True):
-            sheet.text(x, bottom + 0.05, name, 6.5, rotation=90, ha="right")
+            canvas.text(x, bottom + 0.05, name, 6.5, rotation=90, ha="right")
         left += width + _GAP
-    sheet.top = bottom + max(text_width(name, 6.5) for name in titles) + 0.15
-    sheet.paragraph(f"{_METHOD} {spec['caption']}")
-    return sheet.finish()
+    canvas.top = bottom + max(text_width(name, 6.5) for name in titles) + 0.15
+    canvas.paragraph(f"{_METHOD} {spec['caption']}")
+    return canvas.finish()

@@ -10,7 +10,7 @@ import pandas as pd
 from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 
-from sparsemeta.reporting.figures.canvas import SMALL, Sheet
+from sparsemeta.reporting.figures.canvas import SMALL, Canvas
 from sparsemeta.reporting.figures.entries import layout_columns
 from sparsemeta.reporting.figures.facets import Facets
 from sparsemeta.reporting.figures.labels import Spec, capitalised, column_title, level_name, listed
@@ -24,8 +24,8 @@ _STRIP, _RUNG = 0.78, 0.13  # inches: the least height of a panel, and that of a
 def draw(spec: Spec, frame: pd.DataFrame) -> Figure:
     facets = Facets(spec, medians(spec, frame), listed(spec["loops"]))
     facets.styles = _plain_lines(facets.styles)
-    sheet = Sheet(spec["heading"])
-    grid = Grid(sheet, facets, lowest=_STRIP)
+    canvas = Canvas(spec["heading"])
+    grid = Grid(canvas, facets, lowest=_STRIP)
     edges = np.arange(len(facets.xs) + 1)
     restarts = np.array(_starts(facets, len(facets.along) - 1), dtype=int)
     for panel, axes in grid.axes():
@@ -43,12 +43,12 @@ def draw(spec: Spec, frame: pd.DataFrame) -> Figure:
             axes.hlines(
                 values, edges[:-1], edges[1:], colors=style.colour, linewidths=1.1, zorder=3
             )
-    sheet.top -= 0.13
+    canvas.top -= 0.13
     for column in range(len(facets.along)):
         _rung(grid, column)
-    sheet.top += 0.08
+    canvas.top += 0.08
     grid.explain(spec["caption"])
-    return sheet.finish()
+    return canvas.finish()
 
 
 def medians(spec: Spec, frame: pd.DataFrame) -> list[Row]:
@@ -76,18 +76,18 @@ def _starts(facets: Facets, depth: int) -> list[int]:
 
 def _rung(grid: Grid, column: int) -> None:
     """The key to one loop: a staircase that climbs through its levels."""
-    sheet, facets = grid.sheet, grid.facets
+    canvas, facets = grid.canvas, grid.facets
     name, steps = facets.along[column], [key[column] for key in facets.xs]
     order = list(dict.fromkeys(steps))
     names = ", ".join(level_name(facets.spec, name, level) for level in order)
     title = capitalised(column_title(facets.spec, name))
-    sheet.text(grid.left, sheet.top + 0.06, f"{title}: {names}", SMALL)
-    sheet.top += 0.12
+    canvas.text(grid.left, canvas.top + 0.06, f"{title}: {names}", SMALL)
+    canvas.top += 0.12
     if len(order) > 1:
         for panel in grid.rows[0]:
-            axes = sheet.axes(grid.left_of(panel), sheet.top, grid.width, _RUNG)
+            axes = canvas.axes(grid.left_of(panel), canvas.top, grid.width, _RUNG)
             heights = [order.index(level) for level in steps]
             axes.stairs(heights, baseline=None, color=MUTED, linewidth=0.5, clip_on=False)
             axes.set(xlim=(0, len(steps)), ylim=(0, len(order) - 1))
             axes.set_axis_off()
-        sheet.top += _RUNG + 0.03
+        canvas.top += _RUNG + 0.03

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from sparsemeta.core.arrays import BoolArray, FloatArray
-from sparsemeta.reporting.figures.canvas import MARGIN, SMALL, Sheet
+from sparsemeta.reporting.figures.canvas import MARGIN, SMALL, Canvas
 from sparsemeta.reporting.figures.labels import Spec, capitalised, level_heading, listed
 from sparsemeta.reporting.figures.scales import number, round_ticks
 from sparsemeta.reporting.figures.selection import Key
@@ -39,37 +39,37 @@ class Intervals(NamedTuple):
 
 def draw(spec: Spec, panels: Mapping[Key, Mapping[Key, Intervals]], level: float) -> Figure:
     """`panels` holds the rows of the figure, and in each its columns, both in order."""
-    sheet = Sheet(spec["heading"])
+    canvas = Canvas(spec["heading"])
     columns = list(dict.fromkeys(column for row in panels.values() for column in row))
-    pitch = (sheet.width - _LEFT - MARGIN + _GAP) / len(columns)
+    pitch = (canvas.width - _LEFT - MARGIN + _GAP) / len(columns)
     for row_key, row in panels.items():
         if heading := capitalised(level_heading(spec, listed(spec.get("rows")), row_key)):
-            sheet.text(_LEFT, sheet.top + 0.07, heading, weight="bold")
-            sheet.top += 0.15
-        top, span = sheet.top + 0.15, _span(row)
-        sheet.text(MARGIN + 0.06, top + _HEIGHT / 2, "Centile", rotation=90, ha="center")
+            canvas.text(_LEFT, canvas.top + 0.07, heading, weight="bold")
+            canvas.top += 0.15
+        top, span = canvas.top + 0.15, _span(row)
+        canvas.text(MARGIN + 0.06, top + _HEIGHT / 2, "Centile", rotation=90, ha="center")
         for column, intervals in row.items():
             left = _LEFT + columns.index(column) * pitch
             name = level_heading(spec, listed(spec.get("columns")), column)
-            sheet.text(left, top - 0.07, name, 7)
+            canvas.text(left, top - 0.07, name, 7)
             covered = f"{intervals.covers.mean():.1%}"
-            sheet.text(left + pitch - _GAP, top - 0.07, covered, SMALL, ha="right", color=MUTED)
-            axes = sheet.axes(left, top, pitch - _GAP, _HEIGHT)
+            canvas.text(left + pitch - _GAP, top - 0.07, covered, SMALL, ha="right", color=MUTED)
+            axes = canvas.axes(left, top, pitch - _GAP, _HEIGHT)
             axes.set_yticks([0, 25, 50, 75, 100 * level] if column == columns[0] else [])
             _zip(axes, intervals.ranked(), span, level)
-        sheet.top = top + _HEIGHT + 0.2
+        canvas.top = top + _HEIGHT + 0.2
     title = spec["axis"].get("title", "confidence limits less the true effect")
-    sheet.text((sheet.width + _LEFT) / 2, sheet.top + 0.03, capitalised(title), ha="center")
-    sheet.top += 0.18
+    canvas.text((canvas.width + _LEFT) / 2, canvas.top + 0.03, capitalised(title), ha="center")
+    canvas.top += 0.18
     kinds = {"covers the truth": SKY, "misses it": RED, "failed fit": GRID}
-    sheet.legend({"": [(name, Style(c, "s", "none", filled=True)) for name, c in kinds.items()]})
-    sheet.paragraph(
+    canvas.legend({"": [(name, Style(c, "s", "none", filled=True)) for name, c in kinds.items()]})
+    canvas.paragraph(
         "Each horizontal line is one simulated interval, ranked by its estimate's error relative "
         "to its half-width. The percentage is the coverage; at the "
         f"nominal {level:.0%} the colour would change at the dashed line. "
         f"The widest intervals run off the axis. {spec['caption']}"
     )
-    return sheet.finish()
+    return canvas.finish()
 
 
 def _span(row: Mapping[Key, Intervals]) -> float:
