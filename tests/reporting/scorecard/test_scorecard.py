@@ -7,9 +7,9 @@ import pytest
 
 from sparsemeta.reporting.scorecard.card import Claim, Number, Scorecard
 from sparsemeta.reporting.scorecard.checks import (
+    Judgement,
     Measured,
     NotCheckable,
-    Outcome,
     Verdict,
     above,
     all_of,
@@ -75,9 +75,9 @@ def test_rows_that_the_factors_do_not_tell_apart_are_refused():
 
 
 def test_the_weakest_part_decides():
-    assert all_of(Outcome(YES, ""), Outcome(NOISE, "")).verdict is NOISE
-    assert all_of(Outcome(NOISE, ""), Outcome(CONTRA, "")).verdict is CONTRA
-    assert all_of(Outcome(YES, ""), Outcome(CONTRA, "")).verdict is PART
+    assert all_of(Judgement(YES, ""), Judgement(NOISE, "")).verdict is NOISE
+    assert all_of(Judgement(NOISE, ""), Judgement(CONTRA, "")).verdict is CONTRA
+    assert all_of(Judgement(YES, ""), Judgement(CONTRA, "")).verdict is PART
 
 
 @pytest.mark.parametrize(
@@ -105,7 +105,7 @@ def test_a_claim_without_its_results_is_not_checkable():
 
 
 def test_a_stored_scorecard_reads_back_unless_of_another_format(tmp_path):
-    finding = Claim("1", "s", "r", lambda _: Outcome(NO, "e"), note="why").judge(None)
+    finding = Claim("1", "s", "r", lambda _: Judgement(NO, "e"), note="why").judge(None)
     numbers = [Number("T", "x", 1, ours) for ours in (np.float32(1), math.nan, math.inf)]
     card = Scorecard("A (2000)", "All of it.", [finding], numbers)
     stored, text = tmp_path / "scorecard.json", tmp_path / "replication.md"
@@ -127,7 +127,7 @@ def test_a_scorecard_of_the_first_format_opens(tmp_path):
 
 
 def test_the_page_opens_with_the_verdict_and_leaves_the_rows_to_the_data_file(tmp_path):
-    finding = Claim("1", "A is best.", "r", lambda _: Outcome(PART, "e"), main=True).judge(None)
+    finding = Claim("1", "A is best.", "r", lambda _: Judgement(PART, "e"), main=True).judge(None)
     numbers = [Number("Long", f"x{i}", 1, 1 + i % 2) for i in range(2000)]
     card = Scorecard("A", "b", [finding], [*numbers, Number("Short", "y", 1, 2)])
     card.write(Job((), (tmp_path / "scorecard.json", tmp_path / "replication.md")))

@@ -115,7 +115,7 @@ def recommendation_table(run: ThesisRun) -> Table:
 
 
 def order_claims() -> Iterator[Claim]:
-    """Tables 8.4-8.6, to be judged on a ThesisRun. The control is our ranking at the next risk."""
+    """Tables 8.4-8.6, to be judged on a run. The control is our ranking at the next risk."""
 
     def near(number: str, risk: str) -> Criterion:
         words = (
