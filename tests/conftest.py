@@ -6,7 +6,7 @@ import pytest
 
 from sparsemeta.core.batch import Batch
 from sparsemeta.core.counts import COLUMNS, Tables
-from sparsemeta.core.options import Options
+from sparsemeta.core.options import SHARED_OPTIONS, Options
 from sparsemeta.estimators import promptly
 from sparsemeta.estimators.fitting import fit_batch
 from sparsemeta.estimators.registry import lookup
@@ -18,10 +18,16 @@ def compiled_throughout():
     promptly.ALLOWANCE = 0.0
 
 
+def with_parameters(args, keywords):
+    shared = {name: value for name, value in keywords.items() if name in SHARED_OPTIONS}
+    own = {name: value for name, value in keywords.items() if name not in SHARED_OPTIONS}
+    return Options(*args, **shared, parameters=own)
+
+
 @pytest.fixture
 def fit():
     return lambda name, tables, *args, **options: fit_batch(
-        lookup(name), Batch(tables, Options(*args, **options))
+        lookup(name), Batch(tables, with_parameters(args, options))
     )
 
 

@@ -17,15 +17,15 @@ if TYPE_CHECKING:
     from sparsemeta.analysis.bivariate.api import BivariateResult as BivariateResult
     from sparsemeta.analysis.bivariate.api import bivariate as bivariate
     from sparsemeta.analysis.result import Result as Result
+    from sparsemeta.core.errors import InputError as InputError
     from sparsemeta.plugins.contract import check as check
     from sparsemeta.plugins.loading import generator as generator
     from sparsemeta.plugins.loading import method as method
-    from sparsemeta.readers.problems import InputError as InputError
 
 _EXPORTS = {
     "Advice": "analysis.advice.api",
     "BivariateResult": "analysis.bivariate.api",
-    "InputError": "readers.problems",
+    "InputError": "core.errors",
     "Result": "analysis.result",
     "advise": "analysis.advice.api",
     "bivariate": "analysis.bivariate.api",

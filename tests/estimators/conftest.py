@@ -11,7 +11,9 @@ from sparsemeta.estimators.registry import lookup
 @pytest.fixture(scope="session")
 def fit():
     def fit(method, tables, convention="thesis", **options):
-        return fit_batch(lookup(method), Batch(tables, Options(convention=convention, **options)))
+        return fit_batch(
+            lookup(method), Batch(tables, Options.of({"convention": convention, **options}))
+        )
 
     return fit
 

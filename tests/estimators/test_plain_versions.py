@@ -25,7 +25,7 @@ def assert_agree(name, solvers, tables, convention):
     plain = getattr(import_module(f"{method.module}_plain"), method.load().__name__)
     batch = Batch(tables, Options(convention=convention))
     with np.errstate(all="ignore"):
-        ours, theirs = method.load()(batch), plain(batch)
+        ours, theirs = method.load()(batch, **method.values({})), plain(batch, **method.values({}))
     assert list(ours.status) == list(theirs.status)
     assert list(ours.note) == list(theirs.note)
     assert ours.values.keys() == theirs.values.keys()

@@ -14,14 +14,14 @@ from sparsemeta.core.fit import Fit
 from sparsemeta.core.options import Options
 from sparsemeta.estimators import promptly
 from sparsemeta.estimators.fitting import fit_batch
-from sparsemeta.estimators.registry import lookup
+from sparsemeta.estimators.registry import METHODS, lookup
 from sparsemeta.numerics.compiled import is_uncompiled, uncompiled
 
 # Searches and differences magnify rounding error; the others agree to it.
 TOLERANCES = dict.fromkeys(("PMRM", "CLMRM", "HGN", "CLMRM-AGQ"), 1e-5)
 FITS = [
     (name, measure)
-    for name in promptly.MILLISECONDS
+    for name in (method.name for method in METHODS if method.cost.uncompiled)
     for measure in lookup(name).measures[: 2 if lookup(name).has_posterior else 1]
 ]
 AWKWARD = {
@@ -65,7 +65,7 @@ def test_the_default_comparison_loads_no_compiler():
 def ways(monkeypatch):
     """Fits a stand-in for a method, and says for each call of it whether it was uncompiled."""
     monkeypatch.setattr(promptly, "_spent", 0.0)
-    monkeypatch.setattr(promptly, "ALLOWANCE", 3000.0)
+    monkeypatch.setattr(promptly, "ALLOWANCE", 3e6)
 
     def fit(name, replicates, error=None):
         seen = []

@@ -101,22 +101,13 @@ properties:
     description: Compute what the thesis computed, or what metafor would.
     enum: [thesis, standard]
   options: &options
-    description: Further options of every fit, as in the library.
+    description: Further options of every fit, as in the library. The registry adds the methods' parameters.
     type: object
     additionalProperties: false
     properties:
       level: {type: number}
       drop_double_zero: {type: boolean}
-      pooling: {type: string}
-      tau_prior_scale: {type: number}
-      ab_shape: {type: number}
-      ab_scale: {type: number}
-      rb_prior: {type: number}
       variances: {type: string}
-      mm_components: {type: string}
-      mid_p: {type: boolean}
-      outcome_type: {type: string}
-      comparison_type: {type: string}
   solvers: &solvers
     description: Iterate to convergence, or as the thesis's code did, or do both on the same data.
     enum: [converged, as-run, both]

@@ -126,11 +126,7 @@ def _kind(method: Method, fit: Fit, interval: str, options: Options) -> str:
         return interval
     if "ci_low" not in fit.values:
         return "model"
-    if method.has_posterior:
-        return "credible"
-    if method.family == "exact":
-        return "mid-p" if options.mid_p else "exact"
-    return "own" if method.source else "profile"
+    return "mid-p" if method.values(options.parameters).get("mid_p") else method.interval
 
 
 def _interval_notes(fit: Fit, r: int, interval: str, low: float) -> tuple[str, ...]:

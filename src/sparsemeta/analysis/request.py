@@ -1,15 +1,20 @@
 """Which methods and intervals a user asked for, and what they get if they don't say."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
 from sparsemeta.analysis.comparison import DEFAULT_METHODS
 from sparsemeta.analysis.extras import Extras, Names, split_names
-from sparsemeta.core.options import INTERVALS, OptionError, Options
-from sparsemeta.estimators.bayesian.turner_priors import turner_prior
-from sparsemeta.estimators.registry import Method, all_methods, lookup
+from sparsemeta.core.options import INTERVALS, SHARED_OPTIONS, OptionError, Options
+from sparsemeta.estimators.registry import (
+    Method,
+    all_methods,
+    all_parameters,
+    checked_options,
+    lookup,
+)
 from sparsemeta.readers.layout import KEYWORDS, Layout
 from sparsemeta.readers.problems import InputError
 from sparsemeta.readers.revman.stated import Review
@@ -68,7 +73,7 @@ class Request:
         measure = (None if self.has_measure else review.measure) or self.options.measure
         own = method_of(review)
         names = self.names or ([own.name] if own and measure in own.measures else [])
-        choices = asdict(self.options) | {"measure": measure}
+        choices = self.options.keywords() | {"measure": measure}
         return replace(Request.of(names, self.intervals, **choices), extras=self.extras)
 
     def only(self, *methods: Method, **changes: Any) -> "Request":
@@ -95,7 +100,7 @@ def split_keywords(function: str, keywords: Mapping[str, Any]) -> tuple[Layout, 
     """The layout that a library function's keywords describe, and those that are options."""
     options = dict(keywords)
     layout = Layout.of(**{name: options.pop(name, None) for name in KEYWORDS})
-    if unknown := options.keys() - {field.name for field in fields(Options)}:
+    if unknown := options.keys() - {*SHARED_OPTIONS, *all_parameters()}:
         raise TypeError(f"{function}() got an unexpected keyword argument {min(unknown)!r}")
     return layout, options
 
@@ -103,12 +108,10 @@ def split_keywords(function: str, keywords: Mapping[str, Any]) -> tuple[Layout, 
 def _options(choices: dict[str, Any], problems: list[str]) -> Options:
     tidy = {name: value for name, value in choices.items() if value is not None}
     for name, value in tidy.items():
-        if isinstance(value, str):
+        if isinstance(value, str) and name in SHARED_OPTIONS:
             tidy[name] = value.upper() if name == "measure" else value.lower().replace("_", "-")
     try:
-        options = Options(**tidy)
-        turner_prior(options.outcome_type, options.comparison_type)
-        return options
+        return checked_options(tidy)
     except OptionError as error:
         problems += error.problems
         return Options()

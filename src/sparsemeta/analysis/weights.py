@@ -40,19 +40,21 @@ def _unscaled(
     estimate, tau2 = float(fit.estimate[0]), float(fit.tau2[0]) if method.heterogeneity else 0.0
     if kept.sum() == 1:
         return 1.0, "own"
-    if method.name == "Peto":
+    if method.weights == "peto":
         return score_and_information(tables, "OR")[1], "own"
-    if method.name == "MH" or (method.name == "MHc" and tables.ai.any() and tables.ci.any()):
-        corrects = method.name == "MH" and options.follows_revman and options.measure != "RD"
+    is_plain = method.weights == "mantel-haenszel"
+    is_finite = tables.ai.any() and tables.ci.any()
+    if is_plain or (method.weights == "mantel-haenszel-if-finite" and is_finite):
+        corrects = is_plain and options.follows_revman and options.effect.is_ratio
         used = as_revman(tables, options.measure) if corrects else tables
         return _mantel_haenszel(used, options.measure), "own"
-    if method.uses_correction:
+    if method.weights == "inverse-variance" and method.uses_correction:
         weights = 1 / (batch.effects.v[0] + tau2)
         mean = weights[kept] @ batch.effects.y[0, kept] / weights[kept].sum()
         if math.isclose(mean, estimate, abs_tol=1e-10) and not method.has_posterior:
             return weights, "own"
         return weights if method.has_posterior else math.nan, "approximate"
-    if options.measure == "RD" or method.heterogeneity == "rho" or method.source:
+    if method.weights in ("none", "inverse-variance") or not options.effect.is_ratio:
         return math.nan, "none"
     variances = _expected_variances(tables, options.measure, math.exp(np.clip(estimate, -30, 30)))
     silent = silent_trials(tables, options.measure)[0]

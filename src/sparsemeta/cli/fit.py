@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from sparsemeta.analysis.extras import EVENT_KINDS, PLOTS, TABLES, tables_named
+from sparsemeta.cli.parameters import METHOD_PANEL, with_parameters
 from sparsemeta.cli.reading import with_layout
 from sparsemeta.cli.shared_options import (
     OUTPUT_PANEL,
@@ -22,7 +23,6 @@ from sparsemeta.cli.shared_options import (
     wrong_ending,
 )
 from sparsemeta.core.options import (
-    COMPONENT_RULES,
     CORRECTIONS,
     INTERVALS,
     SOLVERS,
@@ -30,22 +30,16 @@ from sparsemeta.core.options import (
     Options,
 )
 from sparsemeta.estimators import as_run
-from sparsemeta.estimators.bayesian.turner_priors import COMPARISON_TYPES, OUTCOME_TYPES
 from sparsemeta.readers.layout import Layout
 from sparsemeta.readers.problems import Alert, InputError
 from sparsemeta.support.startup import defer_unused_numpy
 
-_METHOD_PANEL = "Options of single methods"
 _REVIEW_PANEL = "For a review"
 _REPORT_ENDINGS = (".html", ".htm", ".docx", ".xlsx")
 
 
-def _prior(help_text: str) -> Any:
-    return typer.Option(help=help_text, metavar="NUMBER", rich_help_panel=_METHOD_PANEL)
-
-
 def _choice(help_text: str, choices: tuple[str, ...]) -> Any:
-    return text_option(help_text, "|".join(choices), _METHOD_PANEL)
+    return text_option(help_text, "|".join(choices), METHOD_PANEL)
 
 
 def _asked(help_text: str, metavar: str = "COLUMN") -> Any:
@@ -57,9 +51,11 @@ def _switch(flag: str, help_text: str, panel: str | None = None) -> Any:
 
 
 @with_layout
+@with_parameters
 def command(
     file: FileArgument,
     layout: Layout,
+    parameters: dict[str, Any],
     method: Annotated[
         list[str] | None,
         text_option("Names from `sparsemeta methods`, or `all`. Default: a comparison.", "A,B"),
@@ -135,31 +131,12 @@ def command(
             "Methods to draw in the forest plot beside the first, or `all`.", "A,B", OUTPUT_PANEL
         ),
     ] = None,
-    pooling: Annotated[
-        str, text_option("BB methods: inverse variance or Mantel-Haenszel.", "iv|mh", _METHOD_PANEL)
-    ] = Options.pooling,
-    tau_prior_scale: Annotated[
-        float, _prior("FB: the scale of the half-normal prior on tau.")
-    ] = Options.tau_prior_scale,
-    ab_shape: Annotated[float, _prior("AB: the shape of the prior on tau2.")] = Options.ab_shape,
-    ab_scale: Annotated[float, _prior("AB: the scale of the prior on tau2.")] = Options.ab_scale,
-    rb_prior: Annotated[float, _prior("RB: a prior guess at tau2.")] = Options.rb_prior,
     solvers: Annotated[
         str, _choice("`as-run` repeats the thesis's iterations, with their defects.", SOLVERS)
     ] = Options.solvers,
     variances: Annotated[
         str, _choice("Two-stage methods: each trial's own variance, or a smoothed one.", VARIANCES)
     ] = Options.variances,
-    mm_components: Annotated[
-        str, _choice("MM: choose the components by BIC or likelihood ratio.", COMPONENT_RULES)
-    ] = Options.mm_components,
-    mid_p: Annotated[bool, _switch("--mid-p", "Exact methods: use mid-p.", _METHOD_PANEL)] = False,
-    outcome_type: Annotated[
-        str, text_option(f"Turner: {', '.join(OUTCOME_TYPES)}.", "NAME", _METHOD_PANEL)
-    ] = Options.outcome_type,
-    comparison_type: Annotated[
-        str, text_option(f"Turner: {', '.join(COMPARISON_TYPES)}.", "NAME", _METHOD_PANEL)
-    ] = Options.comparison_type,
 ) -> None:
     """Meta-analyse your own trials.
 
@@ -183,17 +160,9 @@ def command(
             convention=convention,
             level=level,
             drop_double_zero=drop_double_zero,
-            pooling=pooling,
-            tau_prior_scale=tau_prior_scale,
-            ab_shape=ab_shape,
-            ab_scale=ab_scale,
-            rb_prior=rb_prior,
             solvers=solvers,
             variances=variances,
-            mm_components=mm_components,
-            mid_p=mid_p,
-            outcome_type=outcome_type,
-            comparison_type=comparison_type,
+            **parameters,
             subgroup=subgroup,
             moderator=moderator,
             baseline_risk=baseline_risk,

@@ -9,7 +9,7 @@ import numpy as np
 
 from sparsemeta.core.arrays import BoolArray, FloatArray
 from sparsemeta.core.corrections import correct
-from sparsemeta.core.counts import Tables
+from sparsemeta.core.counts import RateTables, Tables
 from sparsemeta.core.effects import Effects, smoothed_variances
 from sparsemeta.core.options import Options
 
@@ -20,6 +20,10 @@ class Batch:
 
     tables: Tables
     options: Options
+
+    def __post_init__(self) -> None:
+        if self.options.effect.has_person_time and not isinstance(self.tables, RateTables):
+            object.__setattr__(self, "tables", RateTables(*self.tables.columns))
 
     @cached_property
     def corrected(self) -> Tables:
@@ -41,13 +45,13 @@ class Batch:
     def _observed_effects(self) -> Effects:
         effects = Effects.of(self.corrected, self.options.measure)
         if self.corrects_variances_only:
-            return Effects(Effects.of(self.tables, "RD").y, effects.v)
+            return Effects(Effects.of(self.tables, self.options.measure).y, effects.v)
         return effects
 
     @property
     def corrects_variances_only(self) -> bool:
         """RevMan takes a risk difference itself from the raw counts."""
-        return self.options.measure == "RD" and self.options.correction_name == "revman"
+        return not self.options.effect.is_ratio and self.options.correction_name == "revman"
 
     @cached_property
     def kept_counts(self) -> BoolArray:

@@ -3,7 +3,8 @@
 import numpy as np
 
 from sparsemeta.core.arrays import BoolArray, FloatArray, row_sum
-from sparsemeta.core.counts import Tables
+from sparsemeta.core.counts import RateTables, Tables
+from sparsemeta.core.measures import measure_named
 from sparsemeta.core.options import Options
 
 Amount = FloatArray | float
@@ -29,7 +30,7 @@ def correct(tables: Tables, options: Options) -> Tables:
         case "treatment-arm":
             return _sweeting(tables, 1.0)
         case "empirical":
-            return _sweeting(tables, _odds_ratio_of_full_tables(tables)[:, None])
+            return _sweeting(tables, _ratio_of_full_tables(tables)[:, None])
         case "double-zero":
             return _add_to_all_cells(tables, _has_two_empty_cells(tables))
         case "double-zero-cell":
@@ -44,21 +45,26 @@ def as_revman(tables: Tables, measure: str) -> Tables:
 
 def silent_trials(tables: Tables, measure: str) -> BoolArray:
     """Trials whose uncorrected counts say nothing of the measure."""
-    if measure == "RD":
+    entry = measure_named(measure)
+    if not entry.is_ratio:
         return np.zeros(tables.ai.shape, dtype=bool)
-    return tables.double_zero if measure == "RR" else tables.double_zero | tables.only_events
+    return tables.double_zero | tables.only_events if entry.is_on_odds else tables.double_zero
 
 
 def _add_to_all_cells(
     tables: Tables, where: BoolArray, treated: Amount = 0.5, control: Amount = 0.5
 ) -> Tables:
     added1, added2 = where * treated, where * control
+    if isinstance(tables, RateTables):
+        return RateTables(tables.ai + added1, tables.n1i, tables.ci + added2, tables.n2i)
     return Tables(
         tables.ai + added1, tables.n1i + 2 * added1, tables.ci + added2, tables.n2i + 2 * added2
     )
 
 
 def _fill_empty_cells(tables: Tables, where: BoolArray) -> Tables:
+    if isinstance(tables, RateTables):
+        return _add_to_all_cells(tables, where, 0.5 * (tables.ai == 0), 0.5 * (tables.ci == 0))
     a, b, c, d = (
         np.where(where & (cell == 0), 0.5, cell)
         for cell in (tables.ai, tables.bi, tables.ci, tables.di)
@@ -67,18 +73,22 @@ def _fill_empty_cells(tables: Tables, where: BoolArray) -> Tables:
 
 
 def _has_two_empty_cells(tables: Tables) -> BoolArray:
+    if isinstance(tables, RateTables):
+        return tables.double_zero
     return ((tables.ai == 0) | (tables.bi == 0)) & ((tables.ci == 0) | (tables.di == 0))
 
 
 def _as_thesis(tables: Tables, treated: Amount, control: Amount, measure: str) -> Tables:
     """Martin (2020) adds to the events and once, not twice, to the totals."""
     no_events = (tables.ai == 0) | (tables.ci == 0)
+    if isinstance(tables, RateTables):
+        return _add_to_all_cells(tables, no_events, treated, control)
     treated, control = no_events * treated, no_events * control
     added = Tables(
         tables.ai + treated, tables.n1i + treated, tables.ci + control, tables.n2i + control
     )
     # That leaves the non-events as they were, and an odds ratio needs them above zero too.
-    degenerate = added.has_zero_cell if measure == "OR" else tables.only_events
+    degenerate = added.has_zero_cell if measure_named(measure).is_on_odds else tables.only_events
     return _add_to_all_cells(added, degenerate) if degenerate.any() else added
 
 
@@ -88,8 +98,9 @@ def _sweeting(tables: Tables, odds_ratio: Amount) -> Tables:
     return _add_to_all_cells(tables, tables.has_zero_cell, treated, 1 - treated)
 
 
-def _odds_ratio_of_full_tables(tables: Tables) -> FloatArray:
-    """The Mantel-Haenszel odds ratio of the tables without an empty cell; 1 if there are none."""
+def _ratio_of_full_tables(tables: Tables) -> FloatArray:
+    """The Mantel-Haenszel odds or rate ratio of the tables without an empty cell, or else 1."""
     share = ~tables.has_zero_cell / (tables.n1i + tables.n2i)
-    above, below = row_sum(share * tables.ai * tables.di), row_sum(share * tables.bi * tables.ci)
+    b, d = (tables.n1i, tables.n2i) if isinstance(tables, RateTables) else (tables.bi, tables.di)
+    above, below = row_sum(share * tables.ai * d), row_sum(share * b * tables.ci)
     return np.divide(above, below, out=np.ones_like(above), where=below > 0)

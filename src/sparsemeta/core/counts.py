@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sparsemeta.core.arrays import BoolArray, FloatArray
+from sparsemeta.core.measures import PARTICIPANTS
 
-COLUMNS = ("ai", "n1i", "ci", "n2i")
+COLUMNS = PARTICIPANTS.columns
 
 
 @dataclass(frozen=True)
@@ -72,8 +73,28 @@ class Tables:
 
     def map(self, change: Callable[[FloatArray], FloatArray]) -> Tables:
         """Apply one selection or reordering to all four columns."""
-        return Tables.of(*(change(column) for column in self.columns))
+        return self.of(*(change(column) for column in self.columns))
 
     def swapped(self) -> Tables:
         """The same trials with treatment and control exchanged."""
-        return Tables(self.ci, self.n2i, self.ai, self.n1i)
+        return type(self)(self.ci, self.n2i, self.ai, self.n1i)
+
+
+class RateTables(Tables):
+    """Events in person-time, which `n1i` and `n2i` hold. There are no non-events."""
+
+    @property
+    def bi(self) -> FloatArray:
+        raise TypeError("person-time has no non-events")
+
+    @property
+    def di(self) -> FloatArray:
+        raise TypeError("person-time has no non-events")
+
+    @property
+    def only_events(self) -> BoolArray:
+        return np.zeros(self.ai.shape, dtype=bool)
+
+    @property
+    def has_zero_cell(self) -> BoolArray:
+        return (self.ai == 0) | (self.ci == 0)

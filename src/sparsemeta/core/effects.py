@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.special import expit, logit
 
 from sparsemeta.core.arrays import BoolArray, FloatArray, row_dot, row_sum
 from sparsemeta.core.counts import Tables
+from sparsemeta.core.measures import Measure, measure_named
 
 
 @dataclass(frozen=True)
@@ -20,16 +22,12 @@ class Effects:
 
     @classmethod
     def of(cls, tables: Tables, measure: str) -> Effects:
-        """Log risk ratios, log odds ratios or risk differences of already corrected tables."""
-        a, n1, c, n2 = tables.columns
+        """Of already corrected tables. A ratio's effect is its log."""
+        entry = measure_named(measure)
         with np.errstate(divide="ignore", invalid="ignore"):
-            if measure == "RR":
-                treated, control = a * n2, c * n1
-                return cls(np.log(treated / control), (n1 - a) / (a * n1) + (n2 - c) / (c * n2))
-            b, d = tables.bi, tables.di
-            if measure == "OR":
-                return cls(np.log(a * d / (b * c)), (1 / a + 1 / b) + (1 / c + 1 / d))
-            return cls(a / n1 - c / n2, a * b / n1**3 + c * d / n2**3)
+            contrast = entry.contrast(*tables.columns)
+            effect = np.log(contrast) if entry.is_ratio else contrast
+            return cls(effect, entry.variance(*tables.columns))
 
     @property
     def k(self) -> int:
@@ -85,6 +83,20 @@ class Effects:
         if kept.all():
             return self
         return Effects(np.where(kept, self.y, 0.0), np.where(kept, self.v, np.inf))
+
+
+def with_treatment(measure: Measure, baseline: float, effects: FloatArray) -> FloatArray:
+    """The risks or rates that effects make of a baseline, which may fall outside 0 to 1.
+
+    They are NaN at a baseline that the measure cannot move.
+    """
+    if not measure.is_ratio:
+        return baseline + effects
+    if baseline == 0 or (baseline == 1 and measure.is_on_odds):
+        return np.full(len(effects), np.nan)
+    if measure.is_on_odds:
+        return expit(logit(baseline) + effects)
+    return baseline * np.exp(np.minimum(effects, 100))
 
 
 def smoothed_variances(tables: Tables, kept: BoolArray, added: float) -> FloatArray:

@@ -12,11 +12,14 @@ from numpy.typing import NDArray
 from sparsemeta.core.arrays import BoolArray, FloatArray, IntArray
 
 # What any fit may be asked for. `p` is the p-value that goes with a method's own interval, and
-# `p_below` a posterior probability that the effect is below zero.
-FIELDS = frozenset(
-    {"k", "estimate", "se", "se_model", "se_hksj", "ci_low", "ci_high", "pi_low", "pi_high"}
-    | {"p", "p_below", "tau2", "tau2_low", "tau2_high", "taup2", "i2", "rho", "rho_low", "rho_high"}
-)
+# `p_below` and `p_above` are posterior probabilities of an effect below zero and above a threshold.
+# fmt: off
+FIELDS = frozenset({
+    "k", "estimate", "se", "se_model", "se_hksj", "ci_low", "ci_high", "pi_low", "pi_high",
+    "p", "p_below", "p_above", "tau2", "tau2_low", "tau2_high", "taup2", "i2",
+    "rho", "rho_low", "rho_high",
+})
+# fmt: on
 
 
 class Status(IntEnum):

@@ -13,7 +13,7 @@ from sparsemeta.core.batch import Batch
 from sparsemeta.core.effects import Effects
 from sparsemeta.core.fit import Fit, Status
 from sparsemeta.estimators import as_run
-from sparsemeta.estimators.registry import Method
+from sparsemeta.estimators.method import Method
 
 ZERO_TAU2 = 1e-5  # the thesis counts anything smaller as zero
 _ONE_TRIAL = "heterogeneity cannot be estimated from one trial"
@@ -33,7 +33,7 @@ def estimate(method: Method, batch: Batch) -> Fit:
         fit = _run(method, batch) if kept.all() else _run_by_trial_count(method, batch, kept)
     if "tau2" in fit.values and method.heterogeneity == "tau2":
         # A risk difference's tau2 can be real and far below the thesis's cut-off.
-        if batch.options.follows_paper_code and batch.options.measure != "RD":
+        if batch.options.follows_paper_code and batch.options.effect.is_ratio:
             fit = fit.with_values(tau2=np.where(fit.tau2 < ZERO_TAU2, 0.0, fit.tau2))
         fit = fit.at_boundary(fit.tau2 == 0)
     for name in [name for name in fit.values if name in ("estimate", method.heterogeneity)]:
@@ -54,13 +54,17 @@ def _run(method: Method, batch: Batch) -> Fit:
         refusal.note[silent] = _NO_CONTRAST
         return refusal
     if not (method.needs_events and silent.any()):
-        return _without_certainty(method.load()(batch), batch)
+        return _without_certainty(_call(method, batch), batch)
     empty, rest = np.flatnonzero(silent), np.flatnonzero(~silent)
     parts = [(empty, _refusal(len(empty), _NO_CONTRAST))]
     if len(rest):
         remaining = Batch(batch.tables.map(lambda column: column[rest]), batch.options)
-        parts.append((rest, method.load()(remaining)))
+        parts.append((rest, _call(method, remaining)))
     return Fit.gather(parts)
+
+
+def _call(method: Method, batch: Batch) -> Fit:
+    return method.load()(batch, **method.values(batch.options.parameters))
 
 
 def _needs_two_trials(method: Method) -> bool:
@@ -69,12 +73,12 @@ def _needs_two_trials(method: Method) -> bool:
 
 def _says_nothing(batch: Batch) -> BoolArray:
     """Trials without events leave a ratio free, but they do bound a difference."""
-    return batch.has_no_contrast & (batch.options.measure != "RD")
+    return batch.has_no_contrast & (batch.options.effect.is_ratio)
 
 
 def _without_certainty(fit: Fit, batch: Batch) -> Fit:
     """A difference from trials without events stands only if it comes with some uncertainty."""
-    if batch.options.measure != "RD":
+    if batch.options.effect.is_ratio:
         return fit
     fit = fit.failing(batch.has_no_contrast & (fit.se == 0), _NO_VARIANCE)
     return fit.noting(batch.has_no_contrast, _ONLY_A_BOUND)

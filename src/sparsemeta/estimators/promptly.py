@@ -14,10 +14,7 @@ from sparsemeta.estimators.fitting import fit_batch
 from sparsemeta.estimators.registry import Method
 from sparsemeta.numerics.compiled import uncompiled
 
-# The methods that can run uncompiled, and roughly what a trial then takes.
-MILLISECONDS = {"BGLMM": 3.0, "HGN": 2.5, "CLMRM-AGQ": 2.0, "PMRM": 0.4, "CLMRM": 0.3, "RIB": 0.2}
-MILLISECONDS |= dict.fromkeys(("PM", "ML", "REML", "AREML", "BM"), 0.05)
-ALLOWANCE = 4000.0  # milliseconds
+ALLOWANCE = 4e6  # microseconds
 _OVERHEAD = 25  # of a data set, in trials
 
 _spent = 0.0
@@ -26,9 +23,9 @@ _spent = 0.0
 def fit_promptly(method: Method, batch: Batch) -> Fit:
     """`fit_batch`, without the wait for a compiler while the work is small."""
     global _spent
-    if method.name in MILLISECONDS and not as_run.differs(method, batch.options.solvers):
-        trials = batch.tables.replicates * (batch.tables.k + _OVERHEAD)
-        _spent += MILLISECONDS[method.name] * trials
+    cost = as_run.with_solver(method, batch.options.solvers).cost
+    if cost and cost.uncompiled:
+        _spent += cost.uncompiled * batch.tables.replicates * (batch.tables.k + _OVERHEAD)
         if _spent <= ALLOWANCE:
             # Python raises where machine code carries on with NaN, and on sums too vast for arrays.
             with suppress(ArithmeticError, ValueError), uncompiled():

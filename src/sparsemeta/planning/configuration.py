@@ -10,8 +10,7 @@ from typing import Any
 import yaml
 from jsonschema import Draft202012Validator, ValidationError
 
-from sparsemeta.core.options import Options
-from sparsemeta.estimators.registry import lookup
+from sparsemeta.estimators.registry import METHODS, checked_options, lookup
 from sparsemeta.planning import memory, plugins
 
 _MAIN_SCHEMA = "config.schema.yaml"
@@ -60,7 +59,7 @@ def checked(config: Mapping[str, Any], schemas: Path) -> dict[str, Any]:
         config = _with_method_names(config, problems)
     if not problems:
         try:
-            Options(**config["options"])
+            checked_options(config["options"])
         except ValueError as error:
             problems.append(f"options: {error}")
     if problems:
@@ -68,9 +67,21 @@ def checked(config: Mapping[str, Any], schemas: Path) -> dict[str, Any]:
     return dict(config)
 
 
+def _parameter_schemas() -> dict[str, Any]:
+    types = {bool: "boolean", float: "number", str: "string"}
+    return {
+        parameter.name: {"type": types[parameter.type], "description": parameter.help}
+        for method in METHODS
+        for parameter in method.parameters
+    }
+
+
 def _schema(folder: Path, config: Mapping[str, Any]) -> dict[str, Any]:
     """The main schema, with `<key>.schema.yaml` describing each further top-level key."""
     schema = _load(folder / _MAIN_SCHEMA)
+    study = schema["properties"]["studies"]["additionalProperties"]
+    for holder in (schema, study):
+        holder["properties"]["options"]["properties"] |= _parameter_schemas()
     for key in config:
         path = folder / f"{key}.schema.yaml"
         if key not in schema["properties"] and path.name != _MAIN_SCHEMA and path.is_file():

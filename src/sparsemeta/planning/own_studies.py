@@ -8,7 +8,7 @@ from typing import Any
 import yaml
 
 from sparsemeta.core.options import MEASURES, Options
-from sparsemeta.estimators.registry import lookup
+from sparsemeta.estimators.registry import checked_options, lookup
 from sparsemeta.planning import plugins
 from sparsemeta.planning.configuration import ConfigError, completed, suggestion
 from sparsemeta.planning.simulations import Simulation
@@ -62,7 +62,7 @@ def design_of(
     options |= {key: entry[key] for key in ("convention", "measure") if key in entry}
     options |= entry.get("options", {})
     try:
-        Options(**options)
+        checked_options(options)
     except ValueError as error:
         raise ConfigError(f"studies.{name}.options: {error}") from None
     _check_methods(name, entry["methods"], grid.get("measure", [options.get("measure", "RR")]))

@@ -12,15 +12,6 @@ from sparsemeta.simulation.grid import Grid, cells, shards
 from sparsemeta.support.job import module_of
 
 _EVALUATOR = "simulation.evaluation:evaluate"
-_BEHAVIOUR = (
-    "location",
-    "measures",
-    "uses_correction",
-    "heterogeneity",
-    "own_se",
-    "needs_events",
-    "fits_one_trial",
-)
 _RECORDED = (
     *("key", "generator", "grids", "shard_by", "seed", "replicates", "methods", "intervals"),
     *("analyses", "settings"),
@@ -205,7 +196,7 @@ class Simulation:
         switch = memory.code(as_run.__name__, ignoring=(registry.__name__,))[0]
         return version_of(
             _code(method.module),
-            [getattr(method, aspect) for aspect in _BEHAVIOUR],
+            method.behaviour,
             as_run.differs(method, solvers) and switch,
         )
 

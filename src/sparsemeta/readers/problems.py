@@ -4,24 +4,11 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
+from sparsemeta.core.errors import InputError as InputError
+
 IF_MISSING = "Give the number, 0 if it is zero, or remove the row."
 
-_SHOWN = 50
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
-
-
-class InputError(ValueError):
-    """Input that cannot be analysed. `problems` holds one message for each fault."""
-
-    def __init__(self, *problems: str) -> None:
-        super().__init__(*problems)
-        self.problems = problems
-
-    def __str__(self) -> str:
-        lines = list(self.problems[:_SHOWN])
-        if len(self.problems) > _SHOWN:
-            lines.append(f"... and {len(self.problems) - _SHOWN:,} more problems")
-        return "\n".join(lines)
 
 
 class Alert(str):

@@ -39,7 +39,7 @@ def to_sample(record: Record) -> Sample:
 def cell_options(cell: Cell, shared: Mapping[str, Any], analysis: Mapping[str, Any]) -> Options:
     """The run's options, then the cell's own measure if it has one, then the analysis's."""
     own = {"measure": cell["measure"]} if cell.get("measure") else {}
-    return Options(**{**shared, **own, **analysis})
+    return Options.of({**shared, **own, **analysis})
 
 
 def fit_key(method: Method, analysis: Mapping[str, Any]) -> str:

@@ -2,14 +2,13 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from sparsemeta.core.counts import COLUMNS
-from sparsemeta.core.options import Options
 from sparsemeta.estimators import registry
 from sparsemeta.simulation.encoding import cell_options
 from sparsemeta.simulation.formats import check_version
@@ -107,8 +106,9 @@ class RecordedRun:
     def fit_options(self, cell: Cell) -> dict[str, Any]:
         """The options of the cell's fits, where they are not the defaults."""
         analysis = {option: cell[option] for option in self.run["analyses"]}
-        used, usual = asdict(cell_options(cell, self.run["options"], analysis)), asdict(Options())
-        return {option: value for option, value in used.items() if value != usual[option]}
+        used = cell_options(cell, self.run["options"], analysis).keywords()
+        usual = registry.default_keywords()
+        return {option: value for option, value in used.items() if value != usual.get(option)}
 
     def differences(self, plugin_version: str | None = None) -> list[str]:
         """What has changed since the run that could change its random numbers."""

@@ -9,5 +9,11 @@ from sparsemeta.estimators.registry import lookup
 @pytest.fixture
 def fit():
     return lambda name, tables, *args, **options: fit_batch(
-        lookup(name), Batch(tables, Options(*args, **options))
+        lookup(name),
+        Batch(
+            tables,
+            Options.of(
+                dict(zip(("measure", "convention", "correction"), args, strict=False)) | options
+            ),
+        ),
     )

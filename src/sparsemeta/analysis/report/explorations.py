@@ -4,7 +4,6 @@ import math
 
 from sparsemeta.analysis.other_priors import PRIORS
 from sparsemeta.analysis.outcome import Outcome
-from sparsemeta.analysis.report.method_choices import prior_in_words
 from sparsemeta.analysis.report.sections import Section, Table
 from sparsemeta.analysis.report.summary import (
     estimates_table,
@@ -15,6 +14,7 @@ from sparsemeta.analysis.report.summary import (
 from sparsemeta.analysis.small_studies import ENOUGH_TRIALS
 from sparsemeta.analysis.subgroups import Subgroups
 from sparsemeta.analysis.tables import CONCLUSIONS
+from sparsemeta.estimators.bayesian.descriptions import prior_in_words
 from sparsemeta.support.wording import (
     MEASURE_NAMES,
     counted,

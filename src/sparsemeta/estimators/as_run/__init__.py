@@ -2,17 +2,9 @@
 
 from dataclasses import replace
 
-from sparsemeta.estimators.registry import Method
+from sparsemeta.estimators.registry import METHODS, Method
 
-# The methods that `solvers="as-run"` changes, as module:function within `sparsemeta.estimators`.
-LOCATIONS: dict[str, str] = {
-    "PM": "as_run.iterations:paule_mandel",
-    "ML": "as_run.iterations:maximum_likelihood",
-    "REML": "as_run.iterations:restricted_maximum_likelihood",
-    "AREML": "as_run.iterations:approximate_reml",
-    "MM": "as_run.mixture:mixture_model",
-    "PMRM": "as_run.poisson_glmm:pmrm",
-}
+LOCATIONS = {method.name: method.as_run.location for method in METHODS if method.as_run}
 
 NOTE = "as-run solver, with known defects"
 WARNING = (
@@ -24,9 +16,11 @@ WARNING = (
 
 def differs(method: Method, solvers: str) -> bool:
     """Whether this choice of solvers replaces the method's usual one."""
-    return solvers == "as-run" and method.name in LOCATIONS
+    return solvers == "as-run" and method.as_run is not None
 
 
 def with_solver(method: Method, solvers: str) -> Method:
-    """The method, located at the solver that this choice gives it."""
-    return replace(method, location=LOCATIONS[method.name]) if differs(method, solvers) else method
+    """The method, with the location and the cost of the solver that this choice gives it."""
+    if method.as_run and differs(method, solvers):
+        return replace(method, location=method.as_run.location, cost=method.as_run.cost)
+    return method

@@ -47,8 +47,8 @@ _LEAST = -1074 * math.log(2)  # and of the smallest of all
 _NEAR_ROUNDING = 1e-13  # control events this small beside the treated ones are blurred by rounding
 
 
-def mixture_model(batch: Batch) -> Fit:
-    return fit_with(_fit_each, batch)
+def mixture_model(batch: Batch, mm_components: str) -> Fit:
+    return fit_with(_fit_each, batch, mm_components)
 
 
 @kernel

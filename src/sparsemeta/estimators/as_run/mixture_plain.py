@@ -19,12 +19,12 @@ from sparsemeta.estimators.one_stage.mixture_plain import MOST_STEPS, TOLERANCE,
 _COUNTS_AS_ZERO = 1e-5
 
 
-def mixture_model(batch: Batch) -> Fit:
-    return fit_with(solver_from(_iterate), batch)
+def mixture_model(batch: Batch, mm_components: str) -> Fit:
+    return fit_with(solver_from(_iterate), batch, mm_components)
 
 
-def fit_with(solver: Solver, batch: Batch) -> Fit:
-    fit = mixture_plain.fit_with(solver, batch, equal_arms=True)
+def fit_with(solver: Solver, batch: Batch, rule: str) -> Fit:
+    fit = mixture_plain.fit_with(solver, batch, rule, equal_arms=True)
     return fit.with_values(estimate=np.where(fit.estimate < _COUNTS_AS_ZERO, 0.0, fit.estimate))
 
 

@@ -45,8 +45,8 @@ class TauPrior(NamedTuple):
     log_mean: float = 0.0
 
 
-def full_bayes(batch: Batch) -> Fit:
-    return posterior(batch, TauPrior(float(batch.options.tau_prior_scale)))
+def full_bayes(batch: Batch, tau_prior_scale: float) -> Fit:
+    return posterior(batch, TauPrior(float(tau_prior_scale)))
 
 
 def posterior(batch: Batch, prior: TauPrior) -> Fit:

@@ -3,7 +3,7 @@
 Importing this loads no NumPy, so that a request can be checked before anything is fitted.
 """
 
-from sparsemeta.core.options import OptionError
+from sparsemeta.core.errors import OptionError
 
 GENERAL = "general"
 COMPARISON_TYPES = (

@@ -63,7 +63,7 @@ class Overdispersion:
         steepest = np.maximum(a, np.maximum(tables.n1i, tables.n2i) - 1).max(axis=1)
         return cls(batch, effects, a, -1 / np.maximum(steepest, 1), as_printed)
 
-    def pooled(self, found: Rho) -> Fit:
+    def pooled(self, found: Rho, pooling: str) -> Fit:
         """The whole fit, given rho."""
         rho, low, high, refusals, note = found
         tables, options = self.batch.tables, self.batch.options
@@ -75,7 +75,7 @@ class Overdispersion:
         inflation[collapsed] = np.where(vanished[collapsed], 1.0, _WEIGHTLESS)
         weights = self.effects.weights / inflation
         total = row_sum(weights)
-        if options.pooling == "iv":
+        if pooling == "iv":
             estimate, se = row_dot(weights, self.effects.y) / total, 1 / np.sqrt(total)
         else:
             estimate, se = self._mantel_haenszel(rho, collapsed, inflation)
@@ -83,7 +83,7 @@ class Overdispersion:
         se_hksj = np.where(collapsed, np.nan, np.sqrt(scatter / ((tables.k - 1) * total)))
 
         fit = Fit.of(estimate=estimate, se=se, se_hksj=se_hksj, rho=rho, rho_low=low, rho_high=high)
-        if options.pooling == "mh" and options.measure != "OR":
+        if pooling == "mh" and options.measure != "OR":
             return fit.failing(~fit.failed, "Mantel-Haenszel pooling is defined for OR only")
         fit = fit.failing(has_single_patients(tables), SINGLE_PATIENTS)
         for reason, where in refusals.items():

@@ -35,7 +35,7 @@ _AS_TABLE_I = (
 )
 
 
-def _pooled(search: Callable[[Overdispersion], Rho]) -> Callable[[Batch], Fit]:
+def _pooled(search: Callable[[Overdispersion], Rho]) -> Callable[[Batch, str], Fit]:
     """The estimator that searches for rho and then pools.
 
     Rho does not depend on the pooling, so a study that pools the same tables by inverse variance
@@ -44,15 +44,16 @@ def _pooled(search: Callable[[Overdispersion], Rho]) -> Callable[[Batch], Fit]:
     last: list[tuple[weakref.ref[Tables], Options, Rho]] = []
 
     @wraps(search, assigned=("__module__", "__name__", "__qualname__", "__doc__"))
-    def estimator(batch: Batch) -> Fit:
+    def estimator(batch: Batch, pooling: str) -> Fit:
         model = Overdispersion.of(batch)
+        shared = replace(batch.options, parameters={})
         for tables, options, rho in last:
-            if tables() is batch.tables and options == batch.options:
-                return model.pooled(rho)
+            if pooling == "mh" and tables() is batch.tables and options == shared:
+                return model.pooled(rho, pooling)
         rho = search(model)
-        if batch.options.pooling == "iv":
-            last[:] = [(weakref.ref(batch.tables), replace(batch.options, pooling="mh"), rho)]
-        return model.pooled(rho)
+        if pooling == "iv":
+            last[:] = [(weakref.ref(batch.tables), shared, rho)]
+        return model.pooled(rho, pooling)
 
     return estimator
 

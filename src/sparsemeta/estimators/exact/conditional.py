@@ -26,10 +26,10 @@ _EDGE = (
 )
 
 
-def exact(batch: Batch) -> Fit:
+def exact(batch: Batch, mid_p: bool) -> Fit:
     """`p` doubles the smaller tail. `p_minlike` adds up every S that is no likelier than s."""
     tables, options = batch.tables, batch.options
-    tail, own_share = (1 - options.level) / 2, 0.5 if options.mid_p else 1.0
+    tail, own_share = (1 - options.level) / 2, 0.5 if mid_p else 1.0
     rows = [_analyse(trials, tail, own_share) for trials in np.stack(tables.columns, axis=2)]
     fit = Fit.of(**dict(zip(_FIELDS, np.array(rows).T, strict=True)))
     at_edge = np.isinf(fit["ci_high"] - fit["ci_low"])

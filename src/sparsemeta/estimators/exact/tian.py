@@ -30,7 +30,7 @@ _QUARTERS = np.array([0.25, 0.5, 0.75])
 _PRECISION = 0.02  # in the same units
 
 
-def tian(batch: Batch) -> Fit:
+def tian(batch: Batch, mid_p: bool) -> Fit:
     """`se` is that of a normal interval of the same width."""
     tables, options = batch.tables, batch.options
     weights = tables.n1i * tables.n2i / (tables.n1i + tables.n2i)
@@ -38,7 +38,7 @@ def tian(batch: Batch) -> Fit:
     padded = Tables(tables.ai + 0.5, tables.n1i + 1, tables.ci + 0.5, tables.n2i + 1)
     centres = row_dot(weights, Effects.of(tables, "RD").y)
     units = np.sqrt(row_dot(weights**2, Effects.of(padded, "RD").v))
-    tail, own_share = (1 - options.level) / 2, 0.5 if options.mid_p else 1.0
+    tail, own_share = (1 - options.level) / 2, 0.5 if mid_p else 1.0
     replicates = zip(arms_of(tables), weights, centres, units, strict=True)
     low, estimate, high, p = np.array([_invert(*one, tail, own_share) for one in replicates]).T
     se = (high - low) / (-2 * ndtri(tail))

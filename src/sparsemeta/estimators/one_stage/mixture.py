@@ -39,9 +39,9 @@ from sparsemeta.numerics.compiled import inlined, kernel, routine
 from sparsemeta.numerics.lanes import WIDTH, filled, load, total
 
 
-def mixture_model(batch: Batch) -> Fit:
+def mixture_model(batch: Batch, mm_components: str) -> Fit:
     """Also gives `components`, and each one's `weight_j` and `probability_j` (its q)."""
-    return fit_with(_fit_each, batch, batch.options.follows_paper_code)
+    return fit_with(_fit_each, batch, mm_components, batch.options.follows_paper_code)
 
 
 @kernel

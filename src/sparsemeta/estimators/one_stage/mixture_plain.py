@@ -54,19 +54,19 @@ Solver = Callable[
 Iteration = Callable[[FloatArray, FloatArray, FloatArray, FloatArray], tuple[float, bool]]
 
 
-def mixture_model(batch: Batch) -> Fit:
+def mixture_model(batch: Batch, mm_components: str) -> Fit:
     """Also gives `components`, and each one's `weight_j` and `probability_j` (its q)."""
-    return fit_with(solver_from(_iterate), batch, batch.options.follows_paper_code)
+    return fit_with(solver_from(_iterate), batch, mm_components, batch.options.follows_paper_code)
 
 
-def fit_with(solver: Solver, batch: Batch, equal_arms: bool) -> Fit:
+def fit_with(solver: Solver, batch: Batch, rule: str, equal_arms: bool) -> Fit:
     tables = batch.tables
     ratio = np.ones_like(tables.ai) if equal_arms else tables.n1i / tables.n2i
     one_sided = (row_sum(tables.ai) == 0) | (row_sum(tables.ci) == 0)
     used = row_sum(np.minimum(tables.ai + tables.ci, 1))
     candidates = Candidates.blank(tables.replicates)
     solver(tables.ai, tables.ci, ratio, *_extremes(tables), one_sided, candidates)
-    chosen = np.arange(len(used)), _choose(candidates, used, batch.options.mm_components)
+    chosen = np.arange(len(used)), _choose(candidates, used, rule)
     weight, q, not_q = candidates.models[chosen].swapaxes(0, 1)
     present = ~np.isnan(weight)
     share, effect = np.where(present, weight, 0.0), np.where(present, np.log(q / not_q), 0.0)

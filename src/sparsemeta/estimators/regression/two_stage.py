@@ -11,6 +11,8 @@ import numpy as np
 
 from sparsemeta.core.arrays import FloatArray
 from sparsemeta.core.fit import Fit
+from sparsemeta.estimators.method import function_at
+from sparsemeta.estimators.registry import METHODS, lookup
 from sparsemeta.estimators.regression.linear import LeastSquares, Regression
 from sparsemeta.estimators.two_stage.moments import POSITIVE_FLOOR
 
@@ -31,9 +33,9 @@ class _Data:
 
 
 def regress_effects(method: str, x: FloatArray, y: FloatArray, v: FloatArray) -> Regression:
-    """`method` is a key of `RESIDUAL_TAU2`, and the first column of `x` is all ones."""
+    """`method` has a function below as its `regression`. The first column of `x` is all ones."""
     data = _Data(x, y, v)
-    tau2 = RESIDUAL_TAU2[method](data)
+    tau2 = function_at(lookup(method).regression or "")(data)
     line = data.at(tau2)
     se, ones = np.sqrt(np.diag(line.covariance)), np.ones(x.shape[1])
     fit = Fit.of(
@@ -52,20 +54,36 @@ def _moments(data: _Data, line: LeastSquares) -> float:
     return max(0.0, (line.q - line.free_weights @ data.v) / line.free_weights.sum())
 
 
-def _dersimonian_laird(data: _Data) -> float:
+def common_effect(data: _Data) -> float:
+    return 0.0
+
+
+def dersimonian_laird(data: _Data) -> float:
     return _moments(data, data.at(0))
 
 
-def _hedges_olkin(data: _Data) -> float:
+def hedges_olkin(data: _Data) -> float:
     return _moments(data, data.unweighted())
 
 
-def _hunter_schmidt(data: _Data) -> float:
+def positive_dersimonian_laird(data: _Data) -> float:
+    return max(dersimonian_laird(data), POSITIVE_FLOOR)
+
+
+def two_step_dersimonian_laird(data: _Data) -> float:
+    return _moments(data, data.at(dersimonian_laird(data)))
+
+
+def two_step_hedges_olkin(data: _Data) -> float:
+    return _moments(data, data.at(hedges_olkin(data)))
+
+
+def hunter_schmidt(data: _Data) -> float:
     line = data.at(0)
     return max(0.0, (line.q - len(data.y)) / line.w.sum())
 
 
-def _hartung_makambi(data: _Data) -> float:
+def hartung_makambi(data: _Data) -> float:
     line = data.at(0)
     return line.q**2 / (line.free_weights.sum() * (2 * line.df + line.q))
 
@@ -73,6 +91,18 @@ def _hartung_makambi(data: _Data) -> float:
 def _model_error_variance(data: _Data, start: float) -> float:
     line = data.at(start)
     return start * line.q / line.df
+
+
+def sidik_jonkman(data: _Data) -> float:
+    return _model_error_variance(data, float(data.y.var()))
+
+
+def sidik_jonkman_from_hedges_olkin(data: _Data) -> float:
+    return _model_error_variance(data, max(hedges_olkin(data), POSITIVE_FLOOR))
+
+
+def paule_mandel(data: _Data) -> float:
+    return _solutions(data, lambda line: line.q - line.df)[0]
 
 
 def _solutions(data: _Data, excess: Callable[[LeastSquares], float]) -> list[float]:
@@ -103,36 +133,28 @@ def _likelihood(data: _Data, restricted: bool) -> float:
 
     def deviance(tau2: float) -> float:
         line = data.at(tau2)
-        return line.q - np.log(line.w).sum() + restricted * line.log_determinant
+        return line.q - np.log(line.w).sum() + (line.log_determinant if restricted else 0.0)
 
     return min(_solutions(data, score), key=deviance)
 
 
-def _approximate_reml(data: _Data) -> float:
+def maximum_likelihood(data: _Data) -> float:
+    return _likelihood(data, restricted=False)
+
+
+def restricted_maximum_likelihood(data: _Data) -> float:
+    return _likelihood(data, restricted=True)
+
+
+def approximate_reml(data: _Data) -> float:
     k = len(data.y)
     return _solutions(data, lambda line: _scatter(line) * k / line.df - line.w.sum())[0]
 
 
-def _bayes_modal(data: _Data) -> float:
+def bayes_modal(data: _Data) -> float:
     tau2 = _likelihood(data, restricted=False)
     variance = 2 / (data.at(tau2).w ** 2).sum()
     return (np.sqrt(tau2) / 2 + np.sqrt(tau2 / 4 + variance)) ** 2
 
 
-RESIDUAL_TAU2: dict[str, Callable[[_Data], float]] = {
-    "FE": lambda data: 0.0,
-    "DL": _dersimonian_laird,
-    "DLp": lambda data: max(_dersimonian_laird(data), POSITIVE_FLOOR),
-    "DL2": lambda data: _moments(data, data.at(_dersimonian_laird(data))),
-    "HO": _hedges_olkin,
-    "HO2": lambda data: _moments(data, data.at(_hedges_olkin(data))),
-    "PM": lambda data: _solutions(data, lambda line: line.q - line.df)[0],
-    "HS": _hunter_schmidt,
-    "HM": _hartung_makambi,
-    "SJ": lambda data: _model_error_variance(data, float(data.y.var())),
-    "SJ2": lambda data: _model_error_variance(data, max(_hedges_olkin(data), POSITIVE_FLOOR)),
-    "ML": lambda data: _likelihood(data, restricted=False),
-    "REML": lambda data: _likelihood(data, restricted=True),
-    "AREML": _approximate_reml,
-    "BM": _bayes_modal,
-}
+RESIDUAL_TAU2 = [m.name for m in METHODS if m.regression and m.uses_correction]

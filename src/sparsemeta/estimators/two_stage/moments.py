@@ -66,21 +66,21 @@ def sidik_jonkman_from_hedges_olkin(batch: Batch) -> Fit:
     return _model_error_variance(batch.effects, start)
 
 
-def approximate_bayes(batch: Batch) -> Fit:
+def approximate_bayes(batch: Batch, ab_shape: float, ab_scale: float) -> Fit:
     """(2 lambda + k DL)/(2 eta + k - 2), for an inverse-gamma(eta, lambda) prior on tau2."""
-    k, options = batch.effects.k, batch.options
-    denominator = 2 * options.ab_shape + k - 2
+    k = batch.effects.k
+    denominator = 2 * ab_shape + k - 2
     shrunk = dersimonian_laird(batch).tau2 * (k / denominator)
-    return Fit.of(tau2=shrunk + 2 * options.ab_scale / denominator)
+    return Fit.of(tau2=shrunk + 2 * ab_scale / denominator)
 
 
-def rukhin_bayes(batch: Batch) -> Fit:
+def rukhin_bayes(batch: Batch, rb_prior: float) -> Fit:
     """S/(k + 1) + (N - k)(2 k prior - (k - 1) sum(v)) / (k (k + 1) D), truncated at zero.
 
     S is the sum of squares about the fixed-effect mean, N the number of participants and
     D = N - k + 2. The thesis subtracts k - 2 from every study's size, so its D can be negative.
     """
-    return _rukhin(batch, batch.options.rb_prior)
+    return _rukhin(batch, rb_prior)
 
 
 def rukhin_bayes_zero(batch: Batch) -> Fit:

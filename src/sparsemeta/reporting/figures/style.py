@@ -63,31 +63,19 @@ class Style:
         }
 
 
-# A method's place in its row fixes its marker and dashes: add to the end of a row only.
-_MEMBERS = (
-    ("DL", "DLp", "DLb", "HO", "PM", "HS", "DL2", "HO2", "IPM", "MH-DL"),
-    ("HM", "SJ", "SJ2"),
-    ("ML", "REML", "AREML"),
-    ("AB", "RB", "RB0", "BM", "FB", "Gunhan", "Turner"),
-    ("CO1", "CO2", "CO3", "CO4"),
-    ("PMRM", "CLMRM", "MM"),
-    ("PMRM-AGQ", "CLMRM-AGQ", "HGN", "BGLMM", "RIB"),
-    ("BB-M", "BB-REML", "BB-MP", "BB-cMP", "BB-BD", "BB-ML"),
-    ("MH", "MHc", "FE", "Peto", "BCW"),
-    ("UM.FS", "UM.RS", "Firth", "ZIP"),
-    ("Exact", "Tian"),
-)
-# Each family starts at another marker, so that methods which often agree (DL and AB) differ.
-_FIRST_MARKER = {"non-truncated": 7, "likelihood": 2, "Bayesian": 6, "common effect": 5}
 _FILLED = ("one-stage", "quadrature", "beta-binomial")
-# RIB is set beside its own family, as are the beta-binomial methods: one colour would tell nothing.
-_OWN_COLOURS = {
-    "RIB": BLUE,
-    "BB-REML": ORANGE,
-    "BB-MP": PINK,
-    "BB-cMP": RED,
-    "BB-BD": INDIGO,
-    "BB-ML": OLIVE,
+# For methods that are set beside their own family, where one colour would tell nothing.
+_NAMED_COLOURS = {
+    "blue": BLUE,
+    "sky": SKY,
+    "green": GREEN,
+    "pink": PINK,
+    "orange": ORANGE,
+    "red": RED,
+    "black": BLACK,
+    "indigo": INDIGO,
+    "wine": WINE,
+    "olive": OLIVE,
 }
 
 
@@ -108,21 +96,19 @@ FAMILIES = _Families()
 
 
 def method_style(name: str) -> Style:
-    """A method not listed above takes its family's next free marker.
+    """The look in the method's entry. A plug-in's method takes its family's next free marker.
 
     One that the registry doesn't know, as in results from a plug-in, is a family of its own.
     """
     family = FAMILIES.get(name, name)
-    relatives = [method.name for method in all_methods() if method.family == family]
-    listed = [other for row in _MEMBERS for other in row if other in relatives]
-    place = list(dict.fromkeys([*listed, *relatives, name])).index(name)
-    spare_colour = PALETTE[zlib.crc32(family.encode()) % len(PALETTE)]
-    return Style(
-        _OWN_COLOURS.get(name, FAMILY_COLOURS.get(family, spare_colour)),
-        MARKERS[(_FIRST_MARKER.get(family, 0) + place) % len(MARKERS)],
-        _DASHES[place % len(_DASHES)],
-        family in _FILLED,
-    )
+    relatives = {method.name: method.look for method in all_methods() if method.family == family}
+    colour = FAMILY_COLOURS.get(family, PALETTE[zlib.crc32(family.encode()) % len(PALETTE)])
+    if look := relatives.get(name):
+        own_colour = _NAMED_COLOURS[look.colour] if look.colour else colour
+        return Style(own_colour, look.marker, look.line, family in _FILLED)
+    place = [*relatives, name].index(name)
+    dashes = _DASHES[place % len(_DASHES)]
+    return Style(colour, MARKERS[place % len(MARKERS)], dashes, family in _FILLED)
 
 
 def method_order(name: str) -> tuple[int, int]:

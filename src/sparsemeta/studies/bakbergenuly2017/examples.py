@@ -42,7 +42,7 @@ def computed(convention: str, tables: Tables | None = None) -> pd.DataFrame:
     """The same rows and columns from this package, for the diuretics trials or for others."""
     layout, tables = printed(), tables or case("diuretics")
     rows = [
-        _row(method, Batch(tables, Options("OR", convention, pooling=pooling)))
+        _row(method, Batch(tables, Options("OR", convention, parameters={"pooling": pooling})))
         for method, pooling in layout.index
     ]
     return pd.DataFrame(rows, index=layout.index, columns=layout.columns)

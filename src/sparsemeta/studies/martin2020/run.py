@@ -1,14 +1,12 @@
 """A run of the thesis's study, as its tables and claims read it."""
 
-from dataclasses import asdict
 from functools import cached_property, lru_cache, partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from sparsemeta.core.options import Options
-from sparsemeta.estimators.registry import THESIS_METHODS
+from sparsemeta.estimators.registry import THESIS_METHODS, default_keywords
 from sparsemeta.reporting.scorecard.checks import select
 from sparsemeta.reporting.scorecard.quantities import Results
 from sparsemeta.simulation import results
@@ -128,7 +126,7 @@ class ThesisRun:
 
     def departures(self) -> list[str]:
         """The settings in which the run is not the thesis's."""
-        usual = {**asdict(Options(convention="thesis")), "small_size": SMALL_SIZE}
+        usual = default_keywords() | {"convention": "thesis", "small_size": SMALL_SIZE}
         return [f"{name} {v}" for name, v in self._settings.items() if v != usual.get(name)]
 
     def extent(self) -> str:
