@@ -27,7 +27,7 @@ def fit(
     interval: Names = None,
     correction: str | None = None,
     convention: str = "standard",
-    level: float = 0.95,
+    level: float | None = None,
     drop_double_zero: bool = False,
     by: str | None = None,
     where: Mapping[str, Any] | str | Iterable[str] | None = None,
@@ -44,7 +44,8 @@ def fit(
     `data` is a DataFrame, a mapping of columns, a path, an open file or the name of a case. The
     plain form has the columns `ai`, `n1i`, `ci`, `n2i` and optionally `study`. `method` and
     `interval` take a name, several, or `"all"`; with no method you get a short comparison. The
-    `measure` is RR unless given. With `convention="revman"`, a RevMan file supplies both.
+    `measure` is RR and the `level` 0.95 unless given. With `convention="revman"`, a RevMan file
+    supplies whichever of these four is not given.
 
     `subgroup` names a column of subgroups, and `moderator` one or more for a meta-regression.
     Absolute effects are at `baseline_risk`, or else at the observed control risk. `plugin` is a

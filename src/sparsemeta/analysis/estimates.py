@@ -73,13 +73,17 @@ def estimates_of(
 ) -> Iterator[list[Estimate]]:
     """For each replicate of the batch, an estimate with each interval."""
     options = batch.options
-    kinds = {name: _kind(method, fit, name, options) for name in intervals}
-    columns = {name: _columns(method, fit, spread, name, options.level) for name in intervals}
+    # RevMan gives a lone trial its usual interval, where HKSJ has none.
+    lone = "wald" if options.follows_revman and "hksj" in intervals else None
+    needed = dict.fromkeys([*intervals, lone] if lone else intervals)
+    kinds = {name: _kind(method, fit, name, options) for name in needed}
+    columns = {name: _columns(method, fit, spread, name, options.level) for name in needed}
     for r in range(batch.tables.replicates):
         notes = (*filter(None, [fit.note[r]]), *method_notes(method, batch, fit, r))
         estimates = []
         for interval in intervals:
-            values = {name: float(column[r]) for name, column in columns[interval].items()}
+            used = lone if lone and interval == "hksj" and fit["k"][r] == 1 else interval
+            values = {name: float(column[r]) for name, column in columns[used].items()}
             if math.isnan(values["estimate"]):
                 values = dict.fromkeys(values, math.nan) | {"k": values["k"]}
             placed: dict[str, Any] = {name: values.pop(name) for name in _PLACED & values.keys()}
@@ -89,8 +93,8 @@ def estimates_of(
                     measure=options.measure,
                     interval=interval,
                     status=Status(fit.status[r]).label,
-                    interval_kind=kinds[interval] * (not math.isnan(placed["ci_low"])),
-                    notes=notes + _interval_notes(fit, r, interval, placed["ci_low"]),
+                    interval_kind=kinds[used] * (not math.isnan(placed["ci_low"])),
+                    notes=notes + _interval_notes(fit, r, used, placed["ci_low"]),
                     extras=values,
                     **placed | {"k": int(placed["k"])},
                 )

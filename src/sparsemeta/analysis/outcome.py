@@ -27,7 +27,7 @@ class Outcome(MetaAnalysis):
     """Raises InputError at once for a column that cannot be used."""
 
     def __init__(self, trials: TrialSet, request: Request) -> None:
-        super().__init__(trials, request.following(trials.review))
+        super().__init__(trials, request.following(trials.review, trials.source))
         self._asked, extras = request, request.extras
         columns = (Column.of(trials, name) for name in _headings(trials, extras.moderator))
         self.moderators = list({column.name: column for column in columns}.values())
@@ -95,13 +95,8 @@ class Outcome(MetaAnalysis):
     @property
     def is_event_good(self) -> bool:
         """As the user says; else as the review's plot is labelled; else events are bad."""
-        trials, said = self.trials, self.request.extras.event
-        if said or not (trials.favours and trials.arms):
-            return said == "good"
-        left, right = (label.casefold() for label in trials.favours)
-        treatment, control = (name.casefold() for name in trials.arms)
-        lean = (treatment in right) - (treatment in left)
-        return lean + sum((n in left) - (n in right) for n in {control, GENERIC_ARMS[1]}) > 0
+        review, said = self.trials.review, self.request.extras.event
+        return review.is_event_good if review and not said else said == "good"
 
     @property
     def favours(self) -> tuple[str, str]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from sparsemeta.analysis.comparison import DEFAULT_METHODS
 from sparsemeta.analysis.extras import Extras, Names, split_names
+from sparsemeta.analysis.revman_settings import intervals_for, method_of, refuse_unknown
 from sparsemeta.core.options import INTERVALS, SHARED_OPTIONS, OptionError, Options
 from sparsemeta.estimators.registry import (
     Method,
@@ -19,16 +20,6 @@ from sparsemeta.readers.layout import KEYWORDS, Layout
 from sparsemeta.readers.problems import InputError
 from sparsemeta.readers.revman.stated import Review
 
-# RevMan's methods, by its name for the weights and whether effects are random.
-_REVMAN_METHODS = {
-    ("MH", False): "MH",
-    ("MH", True): "MH-DL",
-    ("IV", False): "FE",
-    ("IV", True): "DL",
-    ("Peto", False): "Peto",
-    ("Peto", None): "Peto",
-}
-
 
 @dataclass(frozen=True)
 class Request:
@@ -39,6 +30,7 @@ class Request:
     extras: Extras = field(default_factory=Extras)
     names: tuple[str, ...] = ()  # of the methods, as they were given
     has_measure: bool = True  # False if none was given
+    has_level: bool = True
 
     @classmethod
     def of(cls, method: Names = None, interval: Names = None, **choices: Any) -> "Request":
@@ -54,6 +46,7 @@ class Request:
             extras=Extras.of(extras, problems),
             names=tuple(names),
             has_measure=choices.get("measure") is not None,
+            has_level=choices.get("level") is not None,
         )
         if problems:
             raise InputError(*problems)
@@ -66,26 +59,29 @@ class Request:
     def intervals_of(self, method: Method) -> tuple[str, ...]:
         return self.intervals or ("model" if method.own_se else "wald",)
 
-    def following(self, review: Review | None) -> "Request":
+    def following(self, review: Review | None, source: str = "the data") -> "Request":
         """In RevMan's convention, a review's settings stand in for those that were not given."""
         if not (review and self.options.follows_revman):
             return self
+        given = {
+            "method": self.names,
+            "interval": self.intervals,
+            "measure": self.has_measure,
+            "level": self.has_level,
+        }
+        refuse_unknown(review, source, [option for option, value in given.items() if value])
+        level = (None if self.has_level else review.level) or self.options.level
         measure = (None if self.has_measure else review.measure) or self.options.measure
         own = method_of(review)
         names = self.names or ([own.name] if own and measure in own.measures else [])
-        choices = self.options.keywords() | {"measure": measure}
-        return replace(Request.of(names, self.intervals, **choices), extras=self.extras)
+        choices = self.options.keywords() | {"measure": measure, "level": level}
+        intervals = self.intervals or intervals_for(review, names)
+        return replace(Request.of(names, intervals, **choices), extras=self.extras)
 
     def only(self, *methods: Method, **changes: Any) -> "Request":
         """For these methods, with some options changed."""
         options = replace(self.options, **changes)
         return replace(self, options=options, methods=methods, is_default=False, names=())
-
-
-def method_of(review: Review) -> Method | None:
-    """Ours for the review's method and model, if the file gives them."""
-    name = _REVMAN_METHODS.get((review.method or "", review.random))
-    return lookup(name) if name else None
 
 
 def load_plugins(files: str | Path | Iterable[str | Path] | None) -> None:

@@ -3,12 +3,11 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from sparsemeta.analysis.columns import Column
+from sparsemeta.analysis.columns import order_by
 from sparsemeta.analysis.comparison import default_methods
 from sparsemeta.analysis.estimates import Estimate
 from sparsemeta.analysis.meta_analysis import MetaAnalysis
 from sparsemeta.estimators.registry import Method, lookup
-from sparsemeta.readers.problems import InputError, listing
 
 _CORRECTIONS = ("half", "treatment-arm", "empirical", "always", "drop")
 
@@ -29,14 +28,8 @@ def order_of_entry(analysis: MetaAnalysis) -> Order:
     trials, name = analysis.trials, analysis.request.extras.order_by
     keys: Any = trials.years
     if name:
-        column = Column.of(trials, name)
-        if lacking := [n for n, x in zip(trials.names, column.labels, strict=True) if not x]:
-            raise InputError(
-                f"{trials.source}: '{name}' cannot order the trials, as it is missing for "
-                f"{listing(lacking, 5)}."
-            )
-        keys, basis = column.labels if column.numbers is None else column.numbers, f"'{name}'"
-    elif None in keys:
+        return Order(order_by(trials, name), f"'{name}'")
+    if None in keys:
         keys, basis = range(len(keys)), "the file"
     else:
         basis = "their years"

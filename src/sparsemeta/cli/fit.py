@@ -15,7 +15,6 @@ from sparsemeta.cli.shared_options import (
     FileArgument,
     Format,
     FormatOption,
-    LevelOption,
     PluginOption,
     print_rows,
     refusing_bad_input,
@@ -77,7 +76,9 @@ def command(
             "`standard` follows metafor, `revman` RevMan, `thesis` the papers' code.", "NAME"
         ),
     ] = Options.convention,
-    level: LevelOption = Options.level,
+    level: Annotated[
+        float | None, typer.Option(help=f"The level of every interval. Default: {Options.level}.")
+    ] = None,
     drop_double_zero: Annotated[
         bool, _switch("--drop-double-zero", "Leave out trials with no event in either arm.")
     ] = False,

@@ -1,5 +1,6 @@
 """A table from any source: a header and numbered rows of text."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -36,13 +37,13 @@ class Sheet:
     codes: Mapping[int, value_labels.Codes] = field(default_factory=dict)  # by column
     unstored: Mapping[int, str] = field(default_factory=dict)  # by column: valueless formulas
     packed: Mapping[str, Member] = field(default_factory=dict)  # in the same zip
+    date_order: str | None = None  # dmy or mdy, if the user says
 
     def find(self, *names: str) -> int | None:
         """The first of these columns that is there, whatever its letter case and punctuation."""
+        exact, keyed = self._columns
         for name in names:
-            found = [i for i, cell in enumerate(self.header) if cell == name] or [
-                i for i, cell in enumerate(self.header) if key(cell) == key(name) != ""
-            ]
+            found = exact.get(name) or keyed.get(key(name), [])
             if len(found) > 1:
                 raise InputError(f"{self.source}: {len(found)} columns are called '{name}'.")
             if found:
@@ -61,10 +62,14 @@ class Sheet:
     def number(self, row: Row, column: int, problems: Problems, study: str = "") -> float | None:
         """A real number, or None with the cause added to `problems`."""
         try:
-            return parse_number(self._numeral(row[column], column), self.separator == ";")
+            return self.real(row[column], column)
         except ValueError as error:
             problems.add(f"'{self.header[column]}' {error}", row.number, study)
             return None
+
+    def real(self, cell: str, column: int) -> float:
+        """A real number from this column; raises ValueError."""
+        return parse_number(self._numeral(cell, column), self.separator == ";")
 
     def count(self, cell: str, column: int) -> int:
         """A count from this column; raises ValueError."""
@@ -93,6 +98,16 @@ class Sheet:
             )
         code = self.codes.get(column, {}).get(cell)
         return cell if code is None else value_labels.labelled_count(cell, code)
+
+    @cached_property
+    def _columns(self) -> tuple[dict[str, list[int]], dict[str, list[int]]]:
+        """By heading, and by its key."""
+        exact, keyed = defaultdict(list), defaultdict(list)
+        for column, heading in enumerate(self.header):
+            exact[heading].append(column)
+            if key(heading):
+                keyed[key(heading)].append(column)
+        return exact, keyed
 
     @cached_property
     def _padded_columns(self) -> set[int]:

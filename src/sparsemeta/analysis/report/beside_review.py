@@ -9,15 +9,17 @@ from sparsemeta.analysis.outcome import Outcome
 from sparsemeta.analysis.report.answer import effect_and_limits
 from sparsemeta.analysis.report.sections import Section, Table
 from sparsemeta.analysis.report.summary import p_clause, p_text
-from sparsemeta.analysis.request import Request, method_of
+from sparsemeta.analysis.request import Request
+from sparsemeta.analysis.revman_settings import intervals_for, method_of
+from sparsemeta.core.measures import MEASURES, RATIOS, RISK_DIFFERENCE
 from sparsemeta.estimators.registry import Method
+from sparsemeta.readers.problems import listing
 from sparsemeta.readers.revman.stated import Printed, Review
 from sparsemeta.support.wording import (
-    MEASURE_NAMES,
     counted,
     decimals_for,
     effect_text,
-    is_ratio,
+    joined,
     level_text,
     variance_text,
 )
@@ -30,11 +32,13 @@ def review_section(outcome: Outcome) -> Section | None:
     if not review:
         return None
     title, method = "The review's own result", method_of(review)
+    unknown = [setting for setting in review.unknown if setting.option]
+    cannot = f"We cannot repeat it, as we do not know these settings: {joined(map(str, unknown))}."
     if not (review.measure and (printed or method)):
-        return Section(title, ["The file lacks it, and the settings to repeat it by."])
-    theirs = _refit(outcome, review, method) if method else None
-    label = {"MH": "M-H"}.get(review.method or "", review.method or "")
-    label += {True: ", random", False: ", fixed", None: ""}[review.random] * bool(label)
+        lacks = "The file lacks it, and the settings to repeat it by."
+        return Section(title, [cannot if unknown else lacks])
+    theirs = _refit(outcome, review, method) if method and not unknown else None
+    label = _label(review)
     rows = [_printed_row(printed, review, label)] if printed else []
     is_same = printed is not None and _agrees(ours, printed, review)
     if theirs and not is_same and _limits(theirs) != _limits(ours):
@@ -43,25 +47,66 @@ def review_section(outcome: Outcome) -> Section | None:
     lines = ["The two agree."] if is_same else list(_reasons(outcome, review, method))
     if not printed:
         lines.insert(0, "The file has no pooled result for exactly these trials.")
-    elif theirs and not is_same:
+    if unknown and not is_same:
+        lines.append(cannot)
+    elif theirs and printed and not is_same:
         lines.append(
             "With --convention revman and no other option, we give the review's numbers."
             if _agrees(theirs, printed, review)
-            else "The review's settings do not give its printed result from these counts. It may "
-            "use another estimator of tau2 or interval (try --method REML or --interval hksj), or "
-            "the file may have been edited."
+            else _unexplained(review)
         )
-    elif not is_same:
+    elif printed and not is_same:
         lines.append("The file does not give all the review's settings, so we cannot repeat it.")
+    lines += _predictions(review, printed, theirs)
     if outcome.subgroups and not outcome.request.extras.subgroup and (test := review.subgroup_test):
         p = "" if test.p_value is None else f", {p_clause(test.p_value)}"
         lines.append(f"The review's subgroup test is Q = {test.q:.2f} on {test.df} df{p}.")
     return Section(title, table=Table.of(rows, left=["Result", "Method"]), notes=[" ".join(lines)])
 
 
+def _label(review: Review) -> str:
+    """Such as `IV, random, REML, HKSJ`."""
+    if not review.method:
+        return ""
+    model = {True: "random", False: "fixed", None: ""}[review.random]
+    interval = "HKSJ" if review.interval == "hksj" else ""
+    weights = "M-H" if review.method == "MH" else review.method
+    return ", ".join(filter(None, (weights, model, review.estimator, interval)))
+
+
+def _unexplained(review: Review) -> str:
+    finding = "The review's settings do not give its printed result from these counts."
+    if review.unread:
+        return f"{finding} The file also has {listing(review.unread, 5)}, which we do not know."
+    if review.random and not (review.estimator and review.interval):
+        return (
+            f"{finding} The file does not name its estimator of tau2 or its interval: try "
+            "--method REML or --interval hksj."
+        )
+    return f"{finding} Were the counts changed after the export?"
+
+
+def _predictions(review: Review, printed: Printed | None, theirs: Estimate | None) -> list[str]:
+    """The prediction interval, if the review shows one."""
+    ratio, found = review.measure in RATIOS, []
+    if printed and printed.pi_low is not None and printed.pi_high is not None:
+        limits = printed.pi_low, printed.pi_high
+        if not ratio or min(limits) > 0:
+            low, high = (effect_text(math.log(x) if ratio else x, ratio) for x in limits)
+            found.append(f"The review's prediction interval is {low} to {high}.")
+    if (found or review.shows_prediction) and theirs and math.isfinite(theirs.extra("pi_low")):
+        low, high = (effect_text(theirs.extra(name), ratio) for name in ("pi_low", "pi_high"))
+        found.append(f"With its settings, our prediction interval is {low} to {high}.")
+    return found
+
+
 def _refit(outcome: Outcome, review: Review, method: Method) -> Estimate:
     request = Request.of(
-        method.name, measure=review.measure, level=review.level, convention="revman"
+        method.name,
+        intervals_for(review, [method.name]),
+        measure=review.measure,
+        level=review.level,
+        convention="revman",
     )
     return MetaAnalysis(outcome.trials, request).estimates[0]
 
@@ -73,7 +118,7 @@ def _limits(e: Estimate) -> tuple[float, float, float]:
 def _agrees(e: Estimate, printed: Printed, review: Review) -> bool:
     if review.measure != e.measure:
         return False
-    if is_ratio(e.measure):
+    if e.measure in RATIOS:
         return all(
             theirs > 0 and abs(ours - math.log(theirs)) < _AGREES
             for ours, theirs in zip(_limits(e), printed[:3], strict=True)
@@ -86,8 +131,8 @@ def _reasons(outcome: Outcome, review: Review, method: Method | None) -> Iterato
     options, lead, tables = outcome.request.options, outcome.lead, outcome.trials.tables
     if review.measure != options.measure:
         yield (
-            f"The review gives the {MEASURE_NAMES[review.measure or '']}, and we the "
-            f"{MEASURE_NAMES[options.measure]}."
+            f"The review gives the {MEASURES[review.measure or ''].words}, and we the "
+            f"{options.effect.words}."
         )
     if method and method.name != lead.name:
         yield f"Its method is {method.name} ({method.title}), and ours {lead.name} ({lead.title})."
@@ -110,18 +155,21 @@ def _reasons(outcome: Outcome, review: Review, method: Method | None) -> Iterato
             "0.5 to such a table, and leaves trials with no events out of a ratio; "
             f"{lead.name} {ours if lead.uses_correction else 'uses the counts as they are'}."
         )
-    if lead.name == "MH" and options.measure == "RD" and not options.follows_revman:
+    if lead.name == "MH" and options.effect is RISK_DIFFERENCE and not options.follows_revman:
         yield "RevMan has another formula for the variance of this difference."
     if options.drop_double_zero and (count := int(tables.double_zero.sum())):
         yield f"We dropped {counted(count, 'double-zero trial')}."
-    if outcome.leading.interval in ("t", "hksj", "mkh"):
-        yield f"Our interval is {outcome.leading.interval}, where RevMan's usual one is Wald's."
+    interval = outcome.leading.interval
+    if review.interval == "hksj" and interval != "hksj":
+        yield "Its interval is HKSJ, and ours is not."
+    elif interval in ("t", "hksj", "mkh") and interval != review.interval:
+        yield f"Our interval is {interval}, where RevMan's usual one is Wald's."
     if review.level not in (None, options.level):
         yield f"Its level is {level_text(review.level or 0)}, and ours {level_text(options.level)}."
 
 
 def _printed_row(printed: Printed, review: Review, method: str) -> dict[str, str]:
-    if review.measure in ("RR", "OR") and min(printed[:3]) > 0:
+    if review.measure in RATIOS and min(printed[:3]) > 0:
         effect, low, high = (effect_text(math.log(value), True) for value in printed[:3])
     else:
         decimals = decimals_for([printed.estimate, printed.ci_high])

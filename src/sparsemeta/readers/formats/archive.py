@@ -7,6 +7,7 @@ from typing import NamedTuple
 from sparsemeta.readers.problems import InputError, plain
 
 ZIP = b"PK\x03\x04"
+WORKBOOK_PARTS = {"[Content_Types].xml", "content.xml"}  # an xlsx has one, and an ods the other
 
 
 class Member(NamedTuple):

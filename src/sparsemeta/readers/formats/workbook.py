@@ -4,7 +4,7 @@ import io
 import warnings
 import zipfile
 
-from sparsemeta.readers.formats.archive import ZIP, check_members
+from sparsemeta.readers.formats.archive import WORKBOOK_PARTS, ZIP, check_members
 from sparsemeta.readers.formats.worksheet import Worksheet
 from sparsemeta.readers.limits import MAX_BYTES
 from sparsemeta.readers.problems import InputError, plain, shorten
@@ -41,7 +41,7 @@ def _read(data: bytes, source: str) -> dict[str, Worksheet]:
 
         return xls.worksheets(data)
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if not {"[Content_Types].xml", "content.xml"}.intersection(archive.namelist()):
+        if not WORKBOOK_PARTS.intersection(archive.namelist()):
             raise InputError(
                 f"{source}: this archive is not an xlsx or ods workbook. Unpack it or save it as "
                 "xlsx; of a RevMan Web export, give the file whose name ends in data-rows.csv."

@@ -3,13 +3,16 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from statistics import NormalDist
 
 import numpy as np
 
 from sparsemeta.core.arrays import FloatArray
 from sparsemeta.core.counts import Tables
 from sparsemeta.core.effects import Effects
+from sparsemeta.core.measures import ODDS_RATIO, RATIOS, RISK_RATIO
 from sparsemeta.readers.revman.settings import number
+from sparsemeta.readers.revman.stated import Printed
 
 Counts = tuple[int, ...]  # ai, n1i, ci, n2i
 
@@ -42,6 +45,18 @@ def is_swapped(trials: Iterable[tuple[Counts, str]]) -> bool | None:
     return bool(as_swapped > as_given)
 
 
+def implied_level(measure: str | None, result: Printed | None, z: float | None) -> float | None:
+    """Which of RevMan 5's three levels gives this interval, since Z gives its standard error."""
+    if not (measure and result and z) or (measure in RATIOS and min(result[:3]) <= 0):
+        return None
+    estimate, low, high = np.log(result[:3]) if measure in RATIOS else result[:3]
+    quantile = (high - low) / 2 * abs(z / estimate) if estimate else 0
+    levels = (0.9, 0.95, 0.99)
+    return next(
+        (x for x in levels if abs(NormalDist().inv_cdf((1 + x) / 2) - quantile) < 0.01), None
+    )
+
+
 def lacks_total(trials: Sequence[tuple[str, str, str]]) -> bool:
     """From each trial's subgroup, weight and effect. Under a total, all weights share one 100%."""
     sums: dict[str, float] = defaultdict(float)
@@ -57,7 +72,7 @@ def _effects(counts: Sequence[Counts]) -> list[FloatArray]:
     a, n1, c, n2 = np.array(counts, dtype=float).T
     half = np.where(a * (n1 - a) * c * (n2 - c) == 0, 0.5, 0.0)
     corrected = Tables.of(a + half, n1 + 2 * half, c + half, n2 + 2 * half)
-    ratios = [Effects.of(corrected, measure).y[0] for measure in ("RR", "OR")]
+    ratios = [Effects.of(corrected, measure).y[0] for measure in (RISK_RATIO.name, ODDS_RATIO.name)]
     n, events = n1 + n2, a + c
     with np.errstate(all="ignore"):
         peto = (a - n1 * events / n) * n * n * (n - 1) / (n1 * n2 * events * (n - events))

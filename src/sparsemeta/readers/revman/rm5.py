@@ -12,7 +12,7 @@ from sparsemeta.readers.problems import InputError, plain, shorten
 
 _ROOT = "COCHRANE_REVIEW"
 _START = 2**16  # bytes in which the root must appear
-_KEPT = {"STUDY", "COMPARISON"}  # the rest is the review's prose and figures
+_KEPT = {"STUDY", "COMPARISON", "QUALITY_ITEM"}  # the rest is the review's prose and figures
 _LINE = "source line"  # no XML attribute has a space in its name
 _COUNTS = {
     "Events 1": "EVENTS_1",
@@ -60,6 +60,8 @@ _HEADER = (
     "Year of study",
 )
 
+_RISKS = {"YES": "Low risk", "UNKNOWN": "Unclear risk", "NO": "High risk"}
+
 _Cells = dict[str, str]  # by heading
 
 
@@ -71,18 +73,25 @@ def is_review(data: bytes) -> bool:
 
 def records(data: bytes, source: str) -> Records:
     """The header, then a row for each outcome, subgroup and trial, numbered by its line."""
-    rows = list(_rows(_parse(data, source), source))
+    review = _parse(data, source)
+    judgements = _judgements(review)
+    rows = list(_rows(review, source))
     if not rows:
         raise InputError(f"{source}: this RevMan file has no analyses.")
     numbers = [int(element.attrib[_LINE]) for element, _ in rows]
     if len(set(numbers)) < len(rows):  # written without line breaks
         numbers = list(range(1, len(rows) + 1))
-    cells = ([row.get(heading, "") for heading in _HEADER] for _, row in rows)
-    return [(0, list(_HEADER)), *zip(numbers, cells, strict=True)]
+    cells = (
+        [row.get(heading, "") for heading in _HEADER]
+        + [judged.get(element.get("STUDY_ID"), "") for judged in judgements.values()]
+        for element, row in rows
+    )
+    header = [*_HEADER, *(f"{domain} (judgement)" for domain in judgements)]
+    return [(0, header), *zip(numbers, cells, strict=True)]
 
 
 def _parse(data: bytes, source: str) -> Element:
-    """The studies and comparisons, as children of one element."""
+    """The studies, comparisons and risk-of-bias domains, as children of one element."""
     parser, builder = expat.ParserCreate(), TreeBuilder()
     depth = elements = 0  # the depth within a study or comparison
 
@@ -156,6 +165,23 @@ def _rows(review: Element, source: str) -> Iterator[tuple[Element, _Cells]]:
                     yield subgroup, place | heading
                 for trial in subgroup.findall("DICH_DATA"):
                     yield trial, place | _trial(trial, studies, source)
+
+
+def _judgements(review: Element) -> dict[str, dict[str | None, str]]:
+    """Each study's risk of bias by domain. A domain may be judged for groups of outcomes apart."""
+    found: dict[str, dict[str | None, str]] = {}
+    for item in review.findall("QUALITY_ITEM"):
+        groups = {
+            group.get("ID"): _text(group, "NAME")
+            for group in item.iter("QUALITY_ITEM_DATA_ENTRY_GROUP")
+        }
+        for entry in item.iter("QUALITY_ITEM_DATA_ENTRY"):
+            domain = _text(item, "NAME") or f"Domain {item.get('NO', '')}"
+            if len(groups) > 1 and (group := groups.get(entry.get("GROUP_ID"))):
+                domain = f"{domain}: {group}"
+            if study := entry.get("STUDY_ID"):
+                found.setdefault(domain, {})[study] = _RISKS.get(entry.get("RESULT", ""), "")
+    return found
 
 
 def _attributes(element: Element, names: dict[str, str]) -> _Cells:

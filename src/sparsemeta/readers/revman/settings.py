@@ -1,18 +1,14 @@
 """The settings and results of a RevMan analysis, where an export states them."""
 
-import io
-from collections import defaultdict
+import re
 from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path
 from typing import TypeVar
 
+from sparsemeta.core.measures import ODDS_RATIO, RISK_DIFFERENCE, RISK_RATIO
 from sparsemeta.readers.headings import key
-from sparsemeta.readers.loading.sources import read_sheet
 from sparsemeta.readers.numbers import parse_number
-from sparsemeta.readers.problems import InputError
-from sparsemeta.readers.revman.package import ROWS_FILE, SETTINGS_FILE, SUBGROUPS_FILE
-from sparsemeta.readers.revman.stated import Printed, Review, SubgroupTest
+from sparsemeta.readers.revman.stated import Printed, Review, SubgroupTest, UnknownSetting
 from sparsemeta.readers.sheet import Row, Sheet
 
 T = TypeVar("T")
@@ -24,8 +20,9 @@ _STATISTICS = (
     ("Q", "Heterogeneity Chi²"),
     ("I²(Q)", "I2(Q)", "I(Q)", "Heterogeneity I²"),
     ("P(Z)", "Effect P"),
+    ("PI start",),
+    ("PI end",),
 )
-_IDENTITY = ("Analysis group", "Analysis number", "Analysis name")
 _SWAP = ("Swap event and non-event", "Swap events")
 _YES_OR_NO = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
 _HAS_TOTAL = (
@@ -34,53 +31,126 @@ _HAS_TOTAL = (
     | dict.fromkeys(("subtotalsonly", "sub", "nototals", "none", "totalsnotselected"), False)
 )
 _MEASURES = {
-    "rr": "RR",
-    "riskratio": "RR",
-    "or": "OR",
-    "oddsratio": "OR",
-    "petoor": "OR",
-    "petooddsratio": "OR",
-    "rd": "RD",
-    "riskdifference": "RD",
+    "rr": RISK_RATIO.name,
+    "riskratio": RISK_RATIO.name,
+    "or": ODDS_RATIO.name,
+    "oddsratio": ODDS_RATIO.name,
+    "petoor": ODDS_RATIO.name,
+    "petooddsratio": ODDS_RATIO.name,
+    "rd": RISK_DIFFERENCE.name,
+    "riskdifference": RISK_DIFFERENCE.name,
 }
 _METHODS = {"mh": "MH", "mantelhaenszel": "MH", "iv": "IV", "inversevariance": "IV", "peto": "Peto"}
-_IS_RANDOM = {"fixed": False, "fixedeffect": False, "random": True, "randomeffects": True}
+_IS_RANDOM = {
+    "fixed": False, "fixedeffect": False, "fixedeffects": False, "commoneffect": False,
+    "random": True, "randomeffect": True, "randomeffects": True,
+}  # fmt: skip
+_ESTIMATORS = {
+    "dl": "DL", "dersimonianlaird": "DL", "dersimonianandlaird": "DL",
+    "dersimonianandlairddl": "DL", "reml": "REML", "restrictedmaximumlikelihood": "REML",
+    "restrictedmaximumlikelihoodreml": "REML",
+}  # fmt: skip
+_INTERVALS = {
+    "wald": "wald", "waldtype": "wald", "hksj": "hksj", "hartungknappsidikjonkman": "hksj",
+    "hartungandknappsidikandjonkman": "hksj",
+}  # fmt: skip
+# RevMan Web's other columns, which hold results or change no number.
+_PASSED_OVER = re.compile(
+    r"analysis(group|number|name|groupname)|data(source|sourceeligibility|type)|logscaledata"
+    r"|outcome|interventiongrouping|subgroup.*|filtercriteria|unitofeffectmeasure|tau2?²?ci.*"
+    r"|studyci|sortstudiesby|graphscale|showriskofbias|(experimental|control)(cases|n)"
+    r"|mean|[cp]i(start|end)|heterogeneity(tau²|chi²|df|p|i²)|effect[ztp]|testforsubgroup.*|id"
+    r"|heterogeneityestimator|cimethod|predictioninterval"
+)
 
 
-def stated(sheet: Sheet, row: Row) -> Review:
-    """From the row that describes an analysis."""
+class _Settings:
+    """The cells of one row, and a record of those that were read or not understood."""
 
-    def cell(*names: str) -> str:
-        return row[sheet.find(*names)]
+    def __init__(self, sheet: Sheet, row: Row) -> None:
+        self._sheet, self._row = sheet, row
+        self._read: set[int | None] = set()
+        self.unknown: list[UnknownSetting] = []
 
-    def choice(meanings: Mapping[str, T], *names: str) -> T | None:
-        if key(cell(*names)) and key(cell(*names)) not in meanings:
-            sheet.notes.append(
-                f"Row {row.number} of {Path(sheet.source).name}: "
-                f"'{sheet.header[sheet.find(*names) or 0]}' is '{cell(*names)}', which is no "
-                "known setting, and was ignored."
-            )
-        return meanings.get(key(cell(*names)))
+    def text(self, *names: str) -> str:
+        self._read.update(map(self._sheet.find, names))
+        cell = self._row[self._sheet.find(*names)]
+        return "" if cell == "#N/A" else cell
 
+    def choice(self, meanings: Mapping[str, T], *names: str, option: str = "") -> T | None:
+        value = key(self.text(*names))
+        if value and value not in meanings:
+            self._not_known(names, option)
+        return meanings.get(value)
+
+    def level(self, *names: str) -> float | None:
+        """`95%`, `95`, or the 0.95 that a spreadsheet makes of it."""
+        value = number(self.text(*names).rstrip("% "))
+        if value is not None and 0.5 <= value < 1:
+            return value
+        if value is not None and 50 <= value < 100:
+            return value / 100
+        if self.text(*names):
+            self._not_known(names, "level")
+        return None
+
+    @property
+    def unread(self) -> tuple[str, ...]:
+        return tuple(
+            heading
+            for column, heading in enumerate(self._sheet.header)
+            if self._row[column] and column not in self._read
+            if not _PASSED_OVER.fullmatch(key(heading))
+        )
+
+    def _not_known(self, names: tuple[str, ...], option: str) -> None:
+        heading = self._sheet.header[self._sheet.find(*names) or 0]
+        self.unknown.append(UnknownSetting(heading, self.text(*names), option))
+
+
+def stated(sheet: Sheet, row: Row, only_settings: bool = False) -> Review:
+    """From the row that describes an analysis. `only_settings` says that it holds no trial."""
+    cells = _Settings(sheet, row)
+    treatment = cells.text("Experimental intervention")
+    control = cells.text("Control intervention")
     arms = (
-        cell("Group Label 1", "Experimental group label") or cell("Experimental intervention"),
-        cell("Group Label 2", "Control group label") or cell("Control intervention"),
+        cells.text("Group Label 1", "Experimental group label") or treatment,
+        cells.text("Group Label 2", "Control group label") or control,
     )
-    favours = cell("Left Graph Label"), cell("Right Graph Label")
-    level = number(cell("Total Confidence Interval", "Estimate CI").rstrip("% "))
-    method = _METHODS.get(key(cell("Statistical Method")))
-    measure, non_event, _ = key(cell("Effect Measure")).partition("nonevent")
-    return Review(
-        measure=_MEASURES.get(measure),
+    favours = (
+        cells.text("Left Graph Label", "Graph label (left)"),
+        cells.text("Right Graph Label", "Graph label (right)"),
+    )
+    measures = _MEASURES | {f"{name}nonevent": ours for name, ours in _MEASURES.items()}
+    measure = cells.choice(measures, "Effect Measure", option="measure")
+    method = cells.choice(_METHODS, "Statistical Method", option="method")
+    random = cells.choice(_IS_RANDOM, "Analysis Model", option="method")
+    if method == "Peto":
+        random = False
+    # A fixed-effect analysis keeps the choices that were last made for random effects.
+    of_random = _Settings(sheet, row) if random is False else cells
+    estimator = of_random.choice(_ESTIMATORS, "Heterogeneity estimator", option="method")
+    interval = of_random.choice(_INTERVALS, "CI method", option="interval")
+    prediction = of_random.choice(_YES_OR_NO, "Prediction interval")
+    swapped = cells.choice(_YES_OR_NO, *_SWAP)
+    review = Review(
+        measure=measure,
         method=method,
-        random=False if method == "Peto" else _IS_RANDOM.get(key(cell("Analysis Model"))),
-        level=level / 100 if level and 1 < level < 100 else None,
-        swapped=bool(non_event) or choice(_YES_OR_NO, *_SWAP),
-        has_total=choice(_HAS_TOTAL, "Overall estimates", "Totals"),
+        random=random,
+        level=cells.level("Total Confidence Interval", "Estimate CI", "CI/PI level"),
+        swapped=key(cells.text("Effect Measure")).endswith("nonevent") or swapped,
+        has_total=cells.choice(_HAS_TOTAL, "Overall estimates", "Totals"),
         arms=arms if all(arms) else None,
         favours=favours if all(favours) else None,
         overall=printed(sheet, row),
         subgroup_test=_subgroup_test(sheet, row),
+    )
+    if random is not False:
+        review = replace(
+            review, estimator=estimator, interval=interval, shows_prediction=prediction
+        )
+    return replace(
+        review, unknown=tuple(cells.unknown), unread=cells.unread if only_settings else ()
     )
 
 
@@ -100,51 +170,9 @@ def number(cell: str) -> float | None:
         return None
 
 
-def beside(sheet: Sheet) -> dict[tuple[str, ...], Review]:
-    """RevMan Web's analyses by group, number and name, from the files next to the data rows."""
-    file = _companion(sheet, SETTINGS_FILE)
-    if file is None:
-        return {}
-    try:
-        settings = read_sheet(file, _IDENTITY)
-        identity = [settings.require(name) for name in _IDENTITY]
-        found = {tuple(row[c] for c in identity): stated(settings, row) for row in settings.rows}
-    except InputError as error:
-        sheet.notes.append(f"The analyses' settings could not be read. {error}")
-        return {}
-    sheet.notes.extend([f"The analyses' settings are read from {file.name}.", *settings.notes])
-    parts = _subgroup_results(sheet)
-    return {at: replace(review, subgroups=parts[at[:2]]) for at, review in found.items()}
-
-
 def _subgroup_test(sheet: Sheet, row: Row) -> SubgroupTest | None:
     """RevMan 5 gives no degrees of freedom: they are 0 here, until the subgroups are known."""
     names = (("Qint", "Subgroup Chi²"), ("Subgroup df",), ("P(Qint)", "Subgroup P"))
     q, df, p_value = (number(row[sheet.find(*name)]) for name in names)
     is_shown = _YES_OR_NO.get(key(row[sheet.find("Test for subgroup differences")]), True)
     return SubgroupTest(q, int(df or 0), p_value) if q and is_shown else None
-
-
-def _subgroup_results(sheet: Sheet) -> dict[tuple[str, ...], dict[str, Printed]]:
-    results: dict[tuple[str, ...], dict[str, Printed]] = defaultdict(dict)
-    if file := _companion(sheet, SUBGROUPS_FILE):
-        try:
-            table = read_sheet(file, _IDENTITY)
-            group, analysis, name = map(table.require, (*_IDENTITY[:2], "Subgroup"))
-            for row in table.rows:
-                if result := printed(table, row):
-                    results[row[group], row[analysis]][row[name]] = result
-        except InputError:
-            results.clear()  # a review without subgroups has only a header here
-    return results
-
-
-def _companion(sheet: Sheet, ending: str) -> Path | io.BytesIO | None:
-    if member := sheet.packed.get(ending):
-        file = io.BytesIO(member.data)
-        file.name = member.name
-        return file
-    if not sheet.source.endswith(ROWS_FILE):
-        return None
-    path = Path(sheet.source.removesuffix(ROWS_FILE) + ending).expanduser()
-    return path if path.is_file() else None
