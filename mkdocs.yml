@@ -40,53 +40,30 @@ validation:
 nav:
   - Start:
       - index.md
-      - install.md
-      - choosing.md
-      - names.md
       - glossary.md
-  - Tutorials:
-      - tutorial-report.md
+  - The workflow:
       - tutorial-thesis.md
-      - tutorial-leaderboard.md
-  - Your own trials:
-      - command.md
-      - files.md
-      - review.md
-      - advise.md
-      - bivariate.md
-      - library.md
-      - reference.md
-  - The methods:
-      - methods.md
-      - rib.md
-      - bglmm.md
-      - field-methods.md
-      - quadrature.md
-      - beta-binomial.md
-      - solvers.md
-      - validation.md
-  - Running studies:
       - workflow.md
       - config/README.md
-      - running.md
       - cluster.md
-      - figures.md
-      - adding-a-method.md
-      - adding-a-study.md
       - results.md
-      - performance.md
-      - compiling.md
-  - The studies:
+      - figures.md
+      - plugins.md
+  - Your trials:
+      - tutorial-report.md
+      - choosing.md
+      - files.md
+      - command.md
+      - library.md
+  - Methods:
+      - methods.md
+      - rib.md
+      - validation.md
+  - Replications:
       - reports/published/README.md
-      - leaderboard.md
+      - martin2020.md
+      - related-papers.md
       - scorecard.md
-      - simulation.md
-      - thesis-differences.md
-      - findings.md
-      - bakbergenuly-studies.md
-      - song2024.md
-      - chen2016.md
-      - extended.md
-  - The project:
+  - Project:
       - CONTRIBUTING.md
       - architecture.md

@@ -11,11 +11,10 @@ PAGE = Path(__file__).with_name("methods.md")
 def updated(page: str) -> str:
     rows = [
         f"| `{method.name}`{'*' * (method.name in THESIS_METHODS)} | {method.title} "
-        f"| {' '.join(method.measures)} | {method.reference} "
-        f"| `{method.module.rpartition('.')[2]}` |\n"
+        f"| {' '.join(method.measures)} | {method.reference} |\n"
         for method in METHODS
     ]
-    header = "| Name | Method | Measures | Source | Module |\n|---|---|---|---|---|\n"
+    header = "| Name | Method | Measures | Source |\n|---|---|---|---|\n"
     return re.sub(r"^\| Name \|.*\n(\|.*\n)*", header + "".join(rows), page, count=1, flags=re.M)
 
 

@@ -57,7 +57,7 @@ def test_the_public_surface_is_named():
     members = [name for name in vars(sparsemeta.Result) if not name.startswith("_")]
     keywords = [*KEYWORDS, *(field.name for field in fields(Options))]
     assert unnamed([*sparsemeta.__all__, *members, *keywords], "docs/library.md") == []
-    in_reference = re.findall(r"^::: sparsemeta\.(\w+)", read("docs/reference.md"), flags=re.M)
+    in_reference = re.findall(r"^::: sparsemeta\.(\w+)", read("docs/library.md"), flags=re.M)
     assert sorted(in_reference) == sorted(sparsemeta.__all__)
 
     keys = yaml.safe_load(read("workflow/schemas/config.schema.yaml"))["properties"]

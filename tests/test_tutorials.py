@@ -1,8 +1,10 @@
 """The tutorials, followed block by block as the pages give them."""
 
+import io
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -23,12 +25,21 @@ def _no_scheduler(monkeypatch):
     monkeypatch.setenv("SLURM_CONF", os.devnull)
 
 
-def follow(name, folder, after_saving=lambda path: None):
+def read(name, *sections):
+    """A page of the manual, or only the sections with these headings."""
+    page = (DOCS / name).read_text("utf-8")
+    if not sections:
+        return page
+    by_heading = dict(part.split("\n", 1) for part in page.split("\n## ")[1:])
+    return "\n".join(by_heading[heading] for heading in sections)
+
+
+def follow(page, folder, after_saving=lambda path: None):
     """Save each file, make each edit and run each command, yielding the command's outcome.
 
     A `text` block must be part of what the commands just before it printed.
     """
-    page, printed = (DOCS / f"tutorial-{name}.md").read_text("utf-8"), ""
+    printed = ""
     for language, title, text in BLOCK.findall(page):
         if language == "sh":
             printed = ""
@@ -74,7 +85,7 @@ def succeeded(done):
 
 
 def test_a_spreadsheet_becomes_a_report(tmp_path):
-    refused, *others = follow("report", tmp_path)
+    refused, *others = follow(read("tutorial-report.md"), tmp_path)
     assert refused.returncode == 2
     assert all(map(succeeded, others))
     report = docx.Document(tmp_path / "review.docx")
@@ -97,7 +108,7 @@ def test_the_thesis_runs_and_an_edit_redraws_its_figure_alone(tmp_path):
         files = [*tmp_path.glob("reports/**/*.*"), *tmp_path.glob("results/**/*.zip")]
         return {(path.name, path.stat().st_mtime_ns) for path in files}
 
-    steps = follow("thesis", tmp_path)
+    steps = follow(read("tutorial-thesis.md"), tmp_path)
     succeeded(next(steps))
     before, drawn = written(), figure.read_bytes()
     succeeded(next(steps))
@@ -113,9 +124,28 @@ def test_a_method_joins_the_leaderboard(tmp_path):
             shrink(path, "leaderboard", methods=["MH"], parts={"reviews": {"replicates": 5}})
 
     copy_project(tmp_path)
-    *_, forecast = map(succeeded, follow("leaderboard", tmp_path, make_tiny))
+    page = read("plugins.md", "A method in Python", "On the leaderboard")
+    *_, forecast = map(succeeded, follow(page, tmp_path, make_tiny))
     board = pd.read_csv(tmp_path / "reports/entry/leaderboard/tables/board.csv")
     ours = board[board.entry == "Unweighted"]
     assert len(ours) == 2 * 2  # settings and measures
     assert (ours.failed == 0).all()
     assert "of disk" in forecast
+
+
+def test_a_study_of_ones_own_scores_the_method(tmp_path):
+    page = read("plugins.md", "A method in Python", "A study of your own")
+    assert all(map(succeeded, follow(page, tmp_path)))
+    results = pd.read_parquet(tmp_path / "reports/mine/pilot/performance.parquet")
+    coverage = results.query("metric == 'coverage' and method == 'Unweighted'")
+    assert set(coverage.tau2) == {0, 0.3}
+    assert (coverage.value > 0.8).all()
+
+
+@pytest.mark.skipif(not shutil.which("Rscript"), reason="R is not installed")
+def test_the_method_in_r_agrees_with_ours(tmp_path):
+    (done,) = follow(read("plugins.md", "A method in R"), tmp_path)
+    succeeded(done)
+    printed = subprocess.check_output([*done.args, "--format", "csv"], cwd=tmp_path, text=True)
+    estimates = pd.read_csv(io.StringIO(printed)).set_index("method").estimate
+    assert estimates["METAFOR"] == pytest.approx(estimates["DL"])
