@@ -5,7 +5,7 @@
     python3 bootstrap.py                          install only
 
 The installer, uv, goes into .tools. Later calls reuse both folders. A mirror named in pip's or
-uv's settings is used. docs/install.md lists the platforms.
+uv's settings is used. docs/index.md lists the platforms.
 """
 
 # Annotations are quoted so that an old Python gets as far as being told that it is too old.
@@ -131,7 +131,7 @@ def install(groups: "list[str]") -> None:
 
     def uv(*arguments: "str | Path") -> None:
         if subprocess.call([UV, *arguments], cwd=ROOT, env=settings, stdout=subprocess.DEVNULL):
-            sys.exit("The install failed. docs/install.md says how to name a mirror.")
+            sys.exit("The install failed. docs/index.md says how to name a mirror.")
 
     if python_of_environment() != platform.python_version():
         replace = ["--clear"] if (ENVIRONMENT / "pyvenv.cfg").exists() else []

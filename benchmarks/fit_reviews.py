@@ -2,7 +2,7 @@
 
     python benchmarks/fit_reviews.py trials.csv > src/sparsemeta/data/reviews.json
 
-docs/leaderboard.md describes the corpus and the model. The variances and the effects are fitted by
+docs/rib.md describes the corpus and the model. The variances and the effects are fitted by
 maximum marginal likelihood, with every integral a sum over a grid.
 """
 

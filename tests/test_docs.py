@@ -3,7 +3,6 @@
 import re
 import runpy
 import tomllib
-from dataclasses import fields
 from pathlib import Path
 
 import pytest
@@ -12,7 +11,7 @@ import yaml
 
 import sparsemeta
 from sparsemeta.cli.main import app
-from sparsemeta.core.options import Options
+from sparsemeta.estimators.registry import default_keywords
 from sparsemeta.readers.layout import KEYWORDS
 
 ROOT = Path(__file__).parents[1]
@@ -55,7 +54,7 @@ def test_every_page_is_in_the_navigation():
 
 def test_the_public_surface_is_named():
     members = [name for name in vars(sparsemeta.Result) if not name.startswith("_")]
-    keywords = [*KEYWORDS, *(field.name for field in fields(Options))]
+    keywords = [*KEYWORDS, *default_keywords()]
     assert unnamed([*sparsemeta.__all__, *members, *keywords], "docs/library.md") == []
     in_reference = re.findall(r"^::: sparsemeta\.(\w+)", read("docs/library.md"), flags=re.M)
     assert sorted(in_reference) == sorted(sparsemeta.__all__)

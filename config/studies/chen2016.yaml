@@ -1,5 +1,5 @@
-# The supplement to Chen, Cai, Hong and Jackson (2016). docs/chen2016.md describes the keys, and
-# says which settings are the project's own.
+# The supplement to Chen, Cai, Hong and Jackson (2016). docs/related-papers.md says
+# which settings are the project's own.
 chen2016:
   replicates: 1000
   k: [10, 25]

@@ -1,4 +1,4 @@
-# The extended study; docs/extended.md describes it. A design takes the factors of the thesis's
+# The extended study; docs/martin2020.md describes it. A design takes the factors of the thesis's
 # generator, and any that it leaves out stays as in Chapter 8.
 extended:
   aims:

@@ -1,4 +1,4 @@
-# The leaderboard; docs/leaderboard.md describes it. The methods of any `plugins` join it unasked.
+# The leaderboard; docs/rib.md describes it. The methods of any `plugins` join it unasked.
 leaderboard:
   half: held_out  # of the real reviews that the generator was fitted to; tune on `tuning`
   methods:

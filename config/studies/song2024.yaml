@@ -1,4 +1,4 @@
-# Song (2024), with the thesis's own settings. docs/song2024.md describes the keys.
+# Song (2024), with the thesis's own settings. docs/related-papers.md describes the study.
 song2024:
   means: exact
   measures: [RD, RR, OR]

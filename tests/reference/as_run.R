@@ -1,5 +1,5 @@
 # Writes as_run_trials.csv and as_run_fits.csv: meta-analyses, and their fits by the solvers that
-# Martin (2020) ran, written here in plain R from the description in docs/solvers.md. PMRM is lme4's.
+# Martin (2020) ran, written here in plain R as docs/martin2020.md describes them. PMRM is lme4's.
 #
 #     Rscript tests/reference/as_run.R        (R 4.2, lme4 1.1-31)
 suppressMessages(library(lme4))

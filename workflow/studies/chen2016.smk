@@ -1,4 +1,4 @@
-# Chen, Cai, Hong and Jackson (2016): two correlated outcomes. docs/chen2016.md describes the study.
+# Chen, Cai, Hong and Jackson (2016): two correlated outcomes. See docs/related-papers.md.
 
 settings, folder = config["chen2016"], f"{REPORTS}/chen2016"
 main = simulation(

@@ -1,4 +1,4 @@
-# Song (2024): bias-corrected study weights. docs/song2024.md describes the study.
+# Song (2024): bias-corrected study weights. docs/related-papers.md describes the study.
 
 from sparsemeta.studies.song2024 import design
 

@@ -1,4 +1,4 @@
-"""What a run will cost in time and disk, roughly. docs/running.md says how roughly."""
+"""What a run will cost in time and disk, roughly. docs/workflow.md says how roughly."""
 
 import math
 import shutil

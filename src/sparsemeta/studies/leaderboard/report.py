@@ -89,7 +89,7 @@ def write_corpus(
     opening = (
         f"# The leaderboard on real meta-analyses\n\nThese figures are from "
         f"{trials.number.nunique():,} meta-analyses in {trials.review.nunique():,} reviews (half: "
-        f"`{corpus['half']}`). docs/leaderboard.md explains each table, and credits the "
+        f"`{corpus['half']}`). docs/rib.md explains each table, and credits the "
         "corpus behind the published run."
     )
     text = "\n\n".join([opening, *(table.markdown().rstrip() for table in made.values())])

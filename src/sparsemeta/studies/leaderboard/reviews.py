@@ -2,7 +2,7 @@
 
 A meta-analysis has three traits: its mean log trial size, the spread of those sizes, and the logit
 of its risk over all arms. They keep their real distributions, and depend on k and on each other
-through a Gaussian copula. docs/leaderboard.md describes the rest.
+through a Gaussian copula. docs/rib.md describes the rest.
 """
 
 from collections.abc import Mapping

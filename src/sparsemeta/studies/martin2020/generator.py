@@ -2,7 +2,7 @@
 
 Trial i has log risks alpha_i (control) and alpha_i + beta_i (treatment), with
 alpha_i ~ N(alpha, baseline_variance) and beta_i ~ N(theta, tau2). The factors in
-`design.FIXED_IN_THESIS` extend that model; `docs/simulation.md` describes them.
+`design.FIXED_IN_THESIS` extend that model; `config/README.md` describes them.
 """
 
 import numpy as np
