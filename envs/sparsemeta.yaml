@@ -19,6 +19,7 @@ dependencies:
   - python-calamine>=0.3
   - python-docx>=1.1
   - pyyaml>=6
+  - rdata>=1.1
   - rich>=13.7
   - scipy>=1.15
   - statsmodels>=0.14.4
