@@ -155,7 +155,7 @@ def test_a_name_is_carried_down_only_from_a_first_row():
 def test_other_kinds_of_data_are_named(text, kind):
     message = refusal(text)
     assert f"seems to hold {kind}" in message
-    assert "needs counts of events" in message
+    assert ("--measure IRR" if kind == "person-time" else "needs counts of events") in message
 
 
 def test_counts_are_read_beside_other_kinds_of_data():

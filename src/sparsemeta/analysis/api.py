@@ -89,7 +89,9 @@ def analyse(data: Any, layout: Layout, request: Request) -> Result:
     named = [request.extras.subgroup or "", *request.extras.moderator]
     traits = (name for text in named for name in (text, *text.split(",")) if name.strip())
     layout = replace(layout, traits=tuple(traits))
-    return Result([Outcome(trials, request) for trials in read_trials(data, layout)])
+    return Result(
+        [Outcome(trials, request) for trials in read_trials(data, layout, request.options.effect)]
+    )
 
 
 def load_case(name: str) -> pd.DataFrame:

@@ -27,6 +27,7 @@ _NO_EVENTS_DIFFERENCE = (
 def data_warnings(trials: TrialSet, batch: Batch) -> Iterator[str]:
     """Whole sentences about one meta-analysis, whatever the method."""
     tables = batch.tables
+    yield from trials.cautions
     if batch.options.solvers == "as-run":
         yield as_run.WARNING
     if repeated := [name for name, count in Counter(trials.names).items() if count > 1]:

@@ -47,6 +47,9 @@ _FLAGS = {
         "--pool-repeats",
         "Pool a trial's outcomes, time points or comparisons as if they were separate trials.",
     ),
+    "merge_arms": _switch(
+        "--merge-arms", "Merge the treated arms of rows that share one trial's controls."
+    ),
     "skip_missing": _switch(
         "--skip-missing", "Leave out, and list, trials with a count that is blank, NR or NA."
     ),
@@ -59,10 +62,15 @@ _FLAGS = {
     "ci": _flag("Controls with the event.", _WIDE),
     "di": _flag("Controls without the event.", _WIDE),
     "n2i": _flag("Controls in all.", _WIDE),
+    "x1i": _flag("For IRR: events with treatment.", _WIDE),
+    "t1i": _flag("For IRR: person-time with treatment.", _WIDE),
+    "x2i": _flag("For IRR: events with control.", _WIDE),
+    "t2i": _flag("For IRR: person-time with control.", _WIDE),
     "arm": _flag("The arms' labels.", _LONG),
     "events": _flag("Participants with the event.", _LONG),
     "non_events": _flag("Participants without the event.", _LONG),
     "total": _flag("Participants in all.", _LONG),
+    "time": _flag("For IRR: person-time.", _LONG),
 }
 
 

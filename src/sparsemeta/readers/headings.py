@@ -1,7 +1,7 @@
 """What column headings mean. A heading names a quantity, an arm, or both."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 EVENTS, NON_EVENTS, TOTAL = "events", "non_events", "total"
 
@@ -14,6 +14,12 @@ ARM = ("arm", "study arm", "treatment arm", "group", "treatment", "treat", "trt"
 YEAR = ("year", "year of study", "study year", "publication year", "year of publication", "yr")
 AUTHOR = ("author", "authors", "first author")
 METAFOR = ("ai", "bi", "n1i", "ci", "di", "n2i")
+METAFOR_RATES = {
+    "x1i": "ai",
+    "t1i": "n1i",
+    "x2i": "ci",
+    "t2i": "n2i",
+}  # each with its like for risks
 
 # These name one outcome, and a file may well hold others beside it.
 OUTCOMES = {"death", "deaths", "dead", "died"}
@@ -68,7 +74,7 @@ def is_total(label: str) -> bool:
     return bool(_TOTAL_LABEL.fullmatch(label))
 
 
-_NAMES = {key(name) for name in (*STUDY, *ARM, *METAFOR, "year", "a", "c")}
+_NAMES = {key(name) for name in (*STUDY, *ARM, *METAFOR, *METAFOR_RATES, "year", "a", "c")}
 
 
 def is_known(heading: str) -> bool:
@@ -80,7 +86,23 @@ def is_known(heading: str) -> bool:
 
 def quantity(heading: str) -> str | None:
     """What a heading that names no arm holds."""
-    return _QUANTITIES.get("".join(_words(heading)))
+    return _QUANTITIES.get(bare(heading))
+
+
+def bare(heading: str) -> str:
+    """Its key, without words such as `of` and `group`."""
+    return "".join(_words(heading))
+
+
+def arm_beside(heading: str, is_quantity: Callable[[str], object]) -> str | None:
+    """The arm that a heading names, if the key of its other words passes a test."""
+    words = _words(heading)
+    letters = _cuts(list("".join(words)), "")
+    known = [
+        arm for arm, rest in letters if (arm in _ARMS or arm.isdecimal()) and is_quantity(rest)
+    ]
+    other = [arm for arm, rest in _cuts(words, " ") if is_quantity(key(rest))]
+    return min(known or other, key=len, default=None)
 
 
 def arm_and_quantity(heading: str) -> tuple[str, str] | None:

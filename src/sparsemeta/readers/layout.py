@@ -1,12 +1,12 @@
 """What a user can say about a file, and what is read from it."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple
 
 from sparsemeta.readers.problems import InputError, plain
 
-SWITCHES = ("pool_repeats", "skip_missing", "skip_hidden")
+SWITCHES = ("pool_repeats", "merge_arms", "skip_missing", "skip_hidden")
 
 
 class Condition(NamedTuple):
@@ -27,11 +27,16 @@ class Layout:
     ci: str | None = None
     di: str | None = None
     n2i: str | None = None
+    x1i: str | None = None
+    t1i: str | None = None
+    x2i: str | None = None
+    t2i: str | None = None
     # The columns of a file with one row for each arm.
     arm: str | None = None
     events: str | None = None
     non_events: str | None = None
     total: str | None = None
+    time: str | None = None
     # The arms to compare; several labels are pooled into one arm.
     control: tuple[str, ...] = ()
     treatment: tuple[str, ...] = ()
@@ -41,9 +46,11 @@ class Layout:
     # The rows that make up a meta-analysis of one outcome.
     where: tuple[Condition, ...] = ()
     pool_repeats: bool = False
+    merge_arms: bool = False
     skip_missing: bool = False
     skip_hidden: bool = False
     traits: tuple[str, ...] = ()  # no flag: columns that describe the trials, so don't name them
+    person_time: bool = False  # no flag: the measure needs each arm's time in place of its size
 
     @classmethod
     def of(cls, **choices: Any) -> "Layout":
@@ -68,16 +75,29 @@ class Layout:
     @property
     def is_long(self) -> bool:
         """Whether the user names columns of a file with one row for each arm."""
-        return any((self.arm, self.events, self.non_events, self.total))
+        return any((self.arm, self.events, self.non_events, self.total, self.time))
 
     @property
     def column_names(self) -> list[str]:
         wide = (self.ai, self.bi, self.n1i, self.ci, self.di, self.n2i)
-        long = (self.arm, self.events, self.non_events, self.total)
-        return [name for name in (self.study, self.by, *wide, *long, *dict(self.where)) if name]
+        rates = (self.x1i, self.t1i, self.x2i, self.t2i)
+        long = (self.arm, self.events, self.non_events, self.total, self.time)
+        names = (self.study, self.by, *wide, *rates, *long, *dict(self.where))
+        return [name for name in names if name]
+
+    def with_totals_as(self, person_time: bool) -> "Layout":
+        """As the layouts read it: `n1i`, `n2i` and `total` are whichever kind of total is meant."""
+        layout = replace(
+            self, ai=self.x1i or self.ai, ci=self.x2i or self.ci, person_time=person_time
+        )
+        if not person_time:
+            return layout
+        layout = replace(layout, bi=None, di=None, non_events=None)
+        return replace(layout, n1i=self.t1i, n2i=self.t2i, total=self.time)
 
 
-KEYWORDS = tuple(field.name for field in fields(Layout) if field.name != "traits")
+_NO_FLAG = ("traits", "person_time")
+KEYWORDS = tuple(field.name for field in fields(Layout) if field.name not in _NO_FLAG)
 
 
 class TrialEntry(NamedTuple):
@@ -86,7 +106,7 @@ class TrialEntry(NamedTuple):
     row: int
     name: str
     group: str
-    counts: tuple[int, ...]  # ai, n1i, ci, n2i
+    counts: tuple[float, ...]  # ai, n1i, ci, n2i; whole numbers, but for person-time
     rows: tuple[int, ...] = ()  # all its rows, if it may have several
     arms: tuple[str, str] | None = None  # the names of treatment and control
 

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections.abc import Callable
 from decimal import Decimal
 
 from sparsemeta.readers.limits import MAX_ARM
@@ -62,6 +63,25 @@ def parse_count(text: str, decimal_comma: bool = False, padded: bool = False) ->
             f"is not a whole number ({shorten(text)}). Give counts, not rates or corrected counts."
         )
     return int(value)
+
+
+def parse_amount(text: str, decimal_mark: Callable[[], str | None]) -> float:
+    """A real number that may run to thousands, so that `1.204` depends on the decimal mark."""
+    text = _tidy(text)
+    if not (either := _EITHER_WAY.fullmatch(text)):
+        return parse_number(text)
+    if (mark := decimal_mark()) is None:
+        raise _ambiguous(text)
+    return float(text.replace(either[1], "." if either[1] == mark else ""))
+
+
+def decimal_mark_in(text: str) -> str | None:
+    """The mark of a number in which it can only be a decimal one."""
+    found = re.fullmatch(r"[\d., ]*\d([.,])\d+", text)
+    if not (found and is_number(text)) or _EITHER_WAY.fullmatch(text):
+        return None
+    grouped = _GROUPED.fullmatch(text)
+    return None if grouped and not grouped[3] else found[1]
 
 
 def _thousands_or_decimal(text: str, mark: str, decimal_comma: bool, padded: bool) -> Decimal:

@@ -3,6 +3,8 @@
 import re
 
 from sparsemeta.readers.headings import EVENTS, TOTAL, arm_and_quantity, key, quantity
+from sparsemeta.readers.layout import Layout
+from sparsemeta.readers.person_time import is_about_time, without_time_below
 from sparsemeta.readers.problems import listing
 from sparsemeta.readers.sheet import Sheet
 
@@ -16,14 +18,10 @@ _PRECISION = re.compile(
     r"vi?|var(iance)?|se(i|te|es)?|se(log|ln)(or|rr|hr)|stderr(or)?|standarderror"
     r"|(95)?(ci)?(lower|lb|low|lo)(95)?(ci)?|lci|lcl|95ci"
 )
-_TIME = re.compile(
-    rf"t[12]?i|{_ARM}(time|pyrs?|py|pt|exposure){_ARM}|.*(person|patient)(time|years|months|days).*"
-    r"|.*pyears.*"
-)
 _NEED = "sparsemeta needs counts of events: how many in each arm had the event, and out of how many"
 
 
-def other_data(sheet: Sheet) -> list[str]:
+def other_data(sheet: Sheet, layout: Layout) -> list[str]:
     """What the file seems to hold instead, if anything. For when its counts were not found."""
 
     def headed(pattern: re.Pattern[str]) -> list[str]:
@@ -35,21 +33,32 @@ def other_data(sheet: Sheet) -> list[str]:
 
     # A file of counts may also describe its patients or their follow-up.
     held = {_count_in(heading) for heading in sheet.header}
-    for kind, replaced, patterns in (
-        ("means and standard deviations", EVENTS, (_MEAN, _SD)),
-        ("ready-made effects", EVENTS, (_EFFECT, _PRECISION)),
-        ("person-time", TOTAL, (_TIME,)),
+    for kind, patterns in (
+        ("means and standard deviations", (_MEAN, _SD)),
+        ("ready-made effects", (_EFFECT, _PRECISION)),
     ):
         found = list(map(headed, patterns))
-        if all(found) and replaced not in held:
+        if all(found) and EVENTS not in held:
             columns = listing(dict.fromkeys(name for names in found for name in names))
             return [f"{sheet.source}: this file seems to hold {kind} ({columns}). {_NEED}."]
+    times = [h for h in sheet.header if is_about_time(h) or without_time_below(h)]
+    if times and TOTAL not in held and not layout.person_time:
+        return [
+            f"{sheet.source}: this file seems to hold person-time ({listing(times)}). For the "
+            "rate ratio, give --measure IRR."
+        ]
+    if layout.person_time and not times:
+        return [
+            f"{sheet.source}: a rate ratio needs each arm's person-time, which is the sum of its "
+            "participants' follow-up, and no heading names any."
+        ]
     return []
 
 
 def _count_in(heading: str) -> str | None:
-    if any(pattern.fullmatch(key(heading)) for pattern in (_TIME, _EFFECT, _PRECISION)):
+    is_effect = any(pattern.fullmatch(key(heading)) for pattern in (_EFFECT, _PRECISION))
+    if is_effect or is_about_time(heading):
         return None  # `Total person-years` is no size, and `TE` no events
-    metafor = {"ai": EVENTS, "n1i": TOTAL, "n2i": TOTAL}
+    metafor = {"ai": EVENTS, "x1i": EVENTS, "n1i": TOTAL, "n2i": TOTAL}
     reading = arm_and_quantity(heading)
     return metafor.get(key(heading), reading[1] if reading else quantity(heading))

@@ -36,7 +36,7 @@ class Repeats:
     columns: list[int]  # the likeliest first
     trials: dict[str, list[Row]]  # those that the first column separates
 
-    def refusal(self, by: str | None) -> InputError:
+    def refusal(self, by: str | None, shares_controls: bool) -> InputError:
         heading, *others = (self.sheet.header[column] for column in self.columns)
         value = next(filter(None, self._values))
         lines = [
@@ -45,6 +45,11 @@ class Repeats:
         ]
         if others:
             lines.append(f"The rows also differ in {listing(others, 5)}.")
+        if shares_controls:
+            lines.append(
+                "Some have the same controls. If they are arms of one trial, merge the treated "
+                "arms with --merge-arms, as the Cochrane Handbook advises."
+            )
         if not by:
             lines.append(f"To fit each apart, give --by {shlex.quote(heading)}.")
         return InputError(

@@ -1,5 +1,6 @@
 """Telling the trials to analyse from footnotes, repeated headers, totals and rows not chosen."""
 
+import math
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator
@@ -112,14 +113,14 @@ def without_totals(entries: list[TrialEntry], named: bool, notes: list[str]) -> 
         place = f"Row {entry.row}" + (f" ({shorten(entry.name)})" if entry.name else "")
         if i in suspects:
             of_group = tuple(in_group[entry.group, j] for j in range(4))
-            is_sum = entry.counts in (everything, of_group, _sum(kept[start:]))
+            is_sum = any(_equals(entry, s) for s in (everything, of_group, _sum(kept[start:])))
             start = len(kept)
             if is_sum or (i == last and trials and _exceeds_each(entry, trials)):
                 doubt = "" if is_sum else " It is not the sum of the other rows: check them."
                 notes.append(f"{place} is a total and was left out.{doubt}")
                 continue
             notes.append(f"{place} is named like a total but is no sum, and was kept as a trial.")
-        elif i == last and len(kept) > 1 and entry.counts == _sum(kept):
+        elif i == last and len(kept) > 1 and _equals(entry, _sum(kept)):
             if named and not entry.name:
                 notes.append(f"{place} is the sum of the rows above it and was left out.")
                 continue
@@ -151,8 +152,16 @@ def _is_labelled_total(entry: TrialEntry) -> bool:
     return is_total(entry.name or entry.group)
 
 
-def _sum(entries: list[TrialEntry]) -> tuple[int, ...]:
+def _sum(entries: list[TrialEntry]) -> tuple[float, ...]:
     return tuple(map(sum, zip(*(entry.counts for entry in entries), strict=True)))
+
+
+def _equals(entry: TrialEntry, sums: tuple[float, ...]) -> bool:
+    """Counts add up exactly, but person-time may have been rounded in each row."""
+    return len(sums) == len(entry.counts) and all(
+        math.isclose(own, total, rel_tol=0 if isinstance(own, int) else 0.005)
+        for own, total in zip(entry.counts, sums, strict=True)
+    )
 
 
 def _exceeds_each(entry: TrialEntry, others: list[TrialEntry]) -> bool:

@@ -5,20 +5,20 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from sparsemeta.core.counts import Tables
+from sparsemeta.core.counts import RateTables, Tables
+from sparsemeta.core.measures import RISK_RATIO, Measure
+from sparsemeta.readers.entries import read_entries
 from sparsemeta.readers.headings import YEAR, is_known, key
 from sparsemeta.readers.layout import Layout, TrialEntry
-from sparsemeta.readers.layouts.long import carried_down, find_arm_column, read_long
-from sparsemeta.readers.layouts.wide import Arms, find_arms, read_wide
 from sparsemeta.readers.limits import MAX_GROUPS, MAX_TRIALS
 from sparsemeta.readers.loading.sources import read_sheet
-from sparsemeta.readers.missing import MissingCounts
+from sparsemeta.readers.person_time import ANY_UNIT, is_about_time
 from sparsemeta.readers.problems import InputError, Problems, listing
-from sparsemeta.readers.repeats import Repeats, repeats_of_arms, repeats_of_trials
 from sparsemeta.readers.revman import export
 from sparsemeta.readers.revman.stated import Printed, Review
-from sparsemeta.readers.rows import chosen_rows, refuse_unchecked_totals, without_totals
+from sparsemeta.readers.shared_controls import shared_controls
 from sparsemeta.readers.sheet import Row, Sheet
+from sparsemeta.readers.unused_columns import clustering_notes, time_cautions
 
 _YEAR = re.compile(r"(?<![\d/])(?:19|20)\d\d(?![\d/])")
 
@@ -33,6 +33,8 @@ class TrialSet:
     by: str | None = None  # the heading of the column that groups the rows
     group: str = ""
     notes: tuple[str, ...] = ()  # on how the whole file was read; some are an `Alert`
+    cautions: tuple[str, ...] = ()  # warnings on these trials that only the file could show
+    time_unit: str = ANY_UNIT  # of person-time, in the plural
     arms: tuple[str, str] | None = None  # the file's names for treatment and control
     review: Review | None = None  # the RevMan analysis that they are from
     printed: Printed | None = None  # the review's result for exactly these trials
@@ -91,44 +93,49 @@ class TrialSet:
         return [next((row for row in rows if row[column]), rows[0]) for rows in self.rows]
 
 
-def read_trials(source: Any, layout: Layout | None = None) -> list[TrialSet]:
-    """One `TrialSet` for each group of `layout.by`, or just one. Raises InputError."""
+def read_trials(
+    source: Any, layout: Layout | None = None, measure: Measure = RISK_RATIO
+) -> list[TrialSet]:
+    """One `TrialSet` for each group of `layout.by`, or just one. Raises InputError.
+
+    The measure says whether the arms' totals are participants or person-time.
+    """
     layout = layout or Layout()
     names = export.HEADINGS | {key(name) for name in layout.column_names}
     sheet = read_sheet(
         source,
-        lambda cell: key(cell) in names or is_known(cell),
+        lambda cell: key(cell) in names or is_known(cell) or is_about_time(cell),
         sheet=layout.sheet,
         encoding=layout.encoding,
         skip_hidden=layout.skip_hidden,
     )
+    _check_time_flags(sheet, layout, measure)
     reviewed: dict[int, export.Reviewed] = {}
     if export.is_revman(sheet):
         sheet, layout, reviewed = _revman_rows(sheet, layout)
     elif layout.analysis:
         raise InputError(f"{sheet.source}: --analysis applies to RevMan exports only; try --by.")
-    _check_named_columns(sheet, layout)
-    sheet = chosen_rows(_with_names(sheet, layout), layout.where)
-    problems = MissingCounts(sheet, layout.by, layout.skip_missing)
-    entries = _entries(sheet, layout, problems)
-    refuse_unchecked_totals(entries, problems.skipped, problems)
-    sheet.notes.extend(problems.notes(entries))
-    by = sheet.header[sheet.require(layout.by)] if layout.by else None
+    sheet, entries, by, problems, unit = read_entries(sheet, layout, measure.has_person_time)
     groups = _grouped(entries, by, problems)
     problems.raise_if_any()
     if not groups:
         raise InputError(f"{sheet.source}: there are no trials to analyse.", *sheet.notes)
-    notes, rows = tuple(sheet.notes), {row.number: row for row in sheet.rows}
+    cautions = _cautions(sheet, layout, measure, entries)
+    notes = (*sheet.notes, *clustering_notes(sheet))
+    rows = {row.number: row for row in sheet.rows}
+    tables = RateTables if measure.has_person_time else Tables
 
     def trials(group: str, members: list[TrialEntry]) -> TrialSet:
         review, results = reviewed.get(members[0].row, (None, {}))
         return TrialSet(
             names=tuple(entry.name or f"Trial {i}" for i, entry in enumerate(members, start=1)),
-            tables=Tables.of(*zip(*(entry.counts for entry in members), strict=True)),
+            tables=tables.of(*zip(*(entry.counts for entry in members), strict=True)),
             source=sheet.source,
             by=by,
             group=group,
             notes=notes,
+            cautions=tuple(cautions[group]),
+            time_unit=unit,
             arms=review.arms if review else members[0].arms,
             review=review,
             printed=results.get(frozenset(entry.row for entry in members)),
@@ -148,82 +155,31 @@ def _revman_rows(sheet: Sheet, layout: Layout) -> tuple[Sheet, Layout, dict[int,
     return sheet, replace(selected, by=layout.by), reviewed
 
 
-def _check_named_columns(sheet: Sheet, layout: Layout) -> None:
-    if absent := [name for name in layout.column_names if sheet.find(name) is None]:
+def _check_time_flags(sheet: Sheet, layout: Layout, measure: Measure) -> None:
+    is_named = layout.t1i or layout.t2i or layout.time
+    if is_named and not measure.has_person_time:
+        raise InputError("--t1i, --t2i and --time name person-time, which needs --measure IRR.")
+    if measure.has_person_time and export.is_revman(sheet) and not is_named:
         raise InputError(
-            f"{sheet.source}: there is no column {listing(absent)}. "
-            f"The columns are {listing(filter(None, sheet.header))}."
+            f"{sheet.source}: RevMan's counts are of participants, and a rate ratio needs "
+            "person-time. Give a file of events and person-time, or another --measure."
         )
 
 
-def _with_names(sheet: Sheet, layout: Layout) -> Sheet:
-    """Before rows are chosen, since the row that names a trial may not be among them."""
-    chosen = chosen_rows(replace(sheet, notes=[]), layout.where)
-    arm = None if _wide_arms(chosen, layout) else find_arm_column(chosen, layout)
-    return sheet if arm is None else carried_down(sheet, layout, arm)
+def _cautions(
+    sheet: Sheet, layout: Layout, measure: Measure, entries: list[TrialEntry]
+) -> dict[str, list[str]]:
+    """By group."""
 
+    def reread(other: Sheet, person_time: bool) -> list[TrialEntry]:
+        return read_entries(other, replace(layout, skip_missing=True), person_time).entries
 
-def _wide_arms(sheet: Sheet, layout: Layout) -> Arms | None:
-    return None if layout.is_long else find_arms(sheet, layout)
-
-
-def _entries(sheet: Sheet, layout: Layout, problems: MissingCounts) -> list[TrialEntry]:
-    if arms := _wide_arms(sheet, layout):
-        entries = _without_totals(sheet, read_wide(sheet, layout, arms, problems))
-        # A skipped row still shows that the file holds several outcomes.
-        listed, counts = sorted(entries + problems.skipped), arms[0].columns + arms[1].columns
-        _admit(repeats_of_trials(sheet, layout, listed, counts), layout, problems)
-        return entries
-    if (arm := find_arm_column(sheet, layout)) is not None:
-        if repeats := repeats_of_arms(sheet, layout, arm):
-            _admit(repeats, layout, problems)
-            return _without_totals(sheet, _read_repeated_arms(repeats, layout, arm, problems))
-        return _without_totals(sheet, read_long(sheet, layout, arm, problems))
-    columns = listing(filter(None, sheet.header))
-    if layout.is_long:
-        raise InputError(f"{sheet.source}: which column names the arms? Give --arm: {columns}.")
-    raise InputError(
-        f"{sheet.source}: which columns hold the counts? The headings are {columns}.",
-        "With a row for each trial, name the events with --ai (treatment) and --ci (control), and "
-        "either the arm sizes with --n1i and --n2i or the non-events with --bi and --di.",
-        "With a row for each arm, give --study, --arm, --events, and --total or --non-events.",
-    )
-
-
-def _without_totals(sheet: Sheet, entries: list[TrialEntry]) -> list[TrialEntry]:
-    return without_totals(entries, any(entry.name for entry in entries), sheet.notes)
-
-
-def _admit(repeats: Repeats | None, layout: Layout, problems: Problems) -> None:
-    """Refuse repeated trials, along with any faulty rows, unless they are pooled on purpose."""
-    if repeats and layout.pool_repeats:
-        repeats.sheet.notes.append(repeats.note)
-    elif repeats:
-        refusal = repeats.refusal(layout.by)
-        try:
-            problems.raise_if_any()
-        except InputError as faults:
-            raise InputError(*refusal.problems, *faults.problems) from None
-        raise refusal
-
-
-def _read_repeated_arms(
-    repeats: Repeats, layout: Layout, arm: int, problems: Problems
-) -> list[TrialEntry]:
-    """Pair the arms within each outcome, by grouping for a while on an added column."""
-    sheet, width, heading = repeats.sheet, len(repeats.sheet.header), "(repeat of the trial)"
-    by = sheet.require(layout.by) if layout.by else None
-
-    def marked(row: Row) -> Row:
-        is_header = row.cells == sheet.header
-        mark = heading if is_header else "\n".join(row[c] for c in (by, *repeats.columns))
-        if row.filled < 2:  # a footnote, which is known by its single cell
-            return row
-        return Row(row.number, (*(row[c] for c in range(width)), mark, *row.cells[width:]))
-
-    wider = replace(sheet, header=(*sheet.header, heading), rows=tuple(map(marked, sheet.rows)))
-    entries = read_long(wider, replace(layout, by=heading), arm, problems)
-    return [entry._replace(group=entry.group.partition("\n")[0]) for entry in entries]
+    cautions = defaultdict(list)
+    for group, warning in time_cautions(sheet, measure, entries, reread).items():
+        cautions[group].append(warning)
+    for shared in shared_controls(sheet, entries):
+        cautions[shared.arms[0].group].append(shared.warning)
+    return cautions
 
 
 def _grouped(

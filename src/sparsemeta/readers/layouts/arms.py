@@ -8,6 +8,7 @@ from sparsemeta.readers.headings import key, stated_control
 from sparsemeta.readers.layout import Layout
 from sparsemeta.readers.limits import MAX_ARM
 from sparsemeta.readers.numbers import NotReportedError
+from sparsemeta.readers.person_time import parse_time, without_time_below
 from sparsemeta.readers.problems import InputError, Problems, listing
 from sparsemeta.readers.sheet import Row, Sheet
 
@@ -24,6 +25,7 @@ class ArmColumns:
     events: int
     total: int | None = None
     non_events: int | None = None
+    person_time: bool = False  # the total is a time, which the events may exceed
 
     @property
     def columns(self) -> list[int]:
@@ -32,18 +34,18 @@ class ArmColumns:
     def describe(self, sheet: Sheet) -> str:
         events = f"'{sheet.header[self.events]}'"
         if self.total is not None:
-            return f"{events} of '{sheet.header[self.total]}'"
+            return f"{events} {'in' if self.person_time else 'of'} '{sheet.header[self.total]}'"
         if self.non_events is not None:
             return f"{events} with and '{sheet.header[self.non_events]}' without the event"
         return events
 
-    def read(self, sheet: Sheet, row: Row, problems: Problems, study: str) -> tuple[int, ...]:
+    def read(self, sheet: Sheet, row: Row, problems: Problems, study: str) -> tuple[float, ...]:
         """Events and size; or nothing, with every cause added to `problems`."""
         faults, gaps = [], []
 
-        def count(cell: str, column: int) -> int:
+        def count(cell: str, column: int, is_time: bool = False) -> float:
             try:
-                return sheet.count(cell, column)
+                return parse_time(sheet, cell, column) if is_time else sheet.count(cell, column)
             except NotReportedError as error:
                 gaps.append(f"'{sheet.header[column]}' is {error.what}")
             except ValueError as error:
@@ -53,12 +55,16 @@ class ArmColumns:
         cell = _PERCENTAGE.sub("", row[self.events])
         fraction = _FRACTION.fullmatch(cell)
         events = count(fraction[1] if fraction else cell, self.events)
-        sizes = [count(fraction[2], self.events)] if fraction else []
-        if self.total is not None and (row[self.total] or not fraction):
-            sizes.append(count(row[self.total], self.total))
+        if self.person_time and self.total is not None:  # a fraction is then of participants
+            sizes = [count(row[self.total], self.total, is_time=True)]
+        else:
+            sizes = [count(fraction[2], self.events, self.person_time)] if fraction else []
+            if self.total is not None and (row[self.total] or not fraction):
+                sizes.append(count(row[self.total], self.total))
         if self.non_events is not None and (row[self.non_events] or not sizes):
             sizes.append(events + count(row[self.non_events], self.non_events))
-        if not (faults or gaps) and (fault := _impossible(events, sizes, self.describe(sheet))):
+        is_settled = faults or gaps or (self.person_time and sizes)
+        if not is_settled and (fault := _impossible(events, sizes, self.describe(sheet))):
             faults.append(fault)
         for fault in faults:
             problems.add(fault, row.number, study)
@@ -71,6 +77,12 @@ def holds_fractions(sheet: Sheet, column: int) -> bool:
     cells = [_PERCENTAGE.sub("", row[column]) for row in sheet.rows[:200] if row[column]]
     fractions = sum(cell[0].isdecimal() and bool(_FRACTION.fullmatch(cell)) for cell in cells)
     return 0 < len(cells) <= 2 * fractions
+
+
+def holds_totals(sheet: Sheet, layout: Layout, column: int) -> bool:
+    """Whether a column of events has, after a stroke, the kind of total that is needed."""
+    is_over_time = without_time_below(sheet.header[column]) is not None
+    return is_over_time == layout.person_time and holds_fractions(sheet, column)
 
 
 def choose_arms(labels: Sequence[str], layout: Layout, source: str) -> tuple[list[str], list[str]]:
@@ -114,7 +126,7 @@ def _match(name: str, labels: Sequence[str], source: str) -> str:
     return found[0]
 
 
-def _impossible(events: int, sizes: list[int], columns: str) -> str | None:
+def _impossible(events: float, sizes: list[float], columns: str) -> str | None:
     if not sizes:
         return f"{columns} gives no total. Write the cell as events/total, such as 12/100."
     size = sizes[0]
@@ -133,10 +145,10 @@ def _impossible(events: int, sizes: list[int], columns: str) -> str | None:
 
 
 def add_arms(
-    counts: Sequence[tuple[int, ...]], problems: Problems, row: int, name: str
-) -> tuple[int, ...]:
+    counts: Sequence[tuple[float, ...]], problems: Problems, row: int, name: str
+) -> tuple[float, ...]:
     """The events and size of several arms taken as one; empty if any could not be read."""
     pooled = tuple(map(sum, zip(*counts, strict=True))) if all(counts) else ()
-    if pooled and pooled[1] > MAX_ARM:
+    if pooled and isinstance(pooled[1], int) and pooled[1] > MAX_ARM:
         problems.add(f"the pooled arms are above the limit of {MAX_ARM:,}.", row, name)
     return pooled

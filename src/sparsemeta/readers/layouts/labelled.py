@@ -15,7 +15,7 @@ from sparsemeta.readers.rows import data_rows, namer
 from sparsemeta.readers.sheet import Row, Sheet
 from sparsemeta.support.wording import counted
 
-Arm = tuple[str, tuple[int, ...]]  # a label, and events and size if they could be read
+Arm = tuple[str, tuple[float, ...]]  # a label, and events and size if they could be read
 
 
 class _Comparison(NamedTuple):
@@ -177,10 +177,10 @@ def _sharing_an_arm(
 
 def _pool(
     rows: list[_Comparison], arms: dict[int, Counter[Arm]], side: list[str], problems: Problems
-) -> tuple[int, ...]:
+) -> tuple[float, ...]:
     """The events and size of one side of the comparison, over all its arms."""
-    counts: list[tuple[int, ...]] = []
-    stated: dict[str, tuple[int, list[tuple[int, ...]]]] = {}
+    counts: list[tuple[float, ...]] = []
+    stated: dict[str, tuple[int, list[tuple[float, ...]]]] = {}
     for row, name, _, labels in rows:
         for label in sorted(set(labels.values()).intersection(side)):
             here = sorted(n for arm, n in arms[row.number].elements() if arm == label)

@@ -17,9 +17,10 @@ from sparsemeta.readers.headings import (
     quantity,
 )
 from sparsemeta.readers.layout import Layout, TrialEntry, arm_names
-from sparsemeta.readers.layouts.arms import ArmColumns, add_arms, choose_arms, holds_fractions
+from sparsemeta.readers.layouts.arms import ArmColumns, add_arms, choose_arms, holds_totals
 from sparsemeta.readers.numbers import is_missing
 from sparsemeta.readers.other_data import other_data
+from sparsemeta.readers.person_time import quantity_of, without_time_below
 from sparsemeta.readers.problems import InputError, Problems, listing
 from sparsemeta.readers.rows import data_rows, namer, study_column
 from sparsemeta.readers.sheet import Row, Sheet
@@ -51,7 +52,7 @@ def read_long(sheet: Sheet, layout: Layout, arm: int, problems: Problems) -> lis
     by = sheet.require(layout.by) if layout.by else None
     year = sheet.find(*YEAR)
     year = None if year in (study, arm, by) else year
-    columns = _count_columns(sheet, layout, study, arm)
+    columns = count_columns_of_arms(sheet, layout)
     name_of = namer(sheet, layout, [])
     trials: dict[tuple[str, ...], ArmRows] = defaultdict(lambda: defaultdict(list))
     labels: dict[str, str] = {}
@@ -149,7 +150,7 @@ def _split_by_year(
 
 def _pool(
     sheet: Sheet, columns: ArmColumns, rows: ArmRows, side: list[str], problems: Problems, name: str
-) -> tuple[int, ...]:
+) -> tuple[float, ...]:
     """The events and size of one side of the comparison, over all its arms."""
     counts = []
     for label in (label for label in side if label in rows):
@@ -165,7 +166,9 @@ def _pool(
     return add_arms(counts, problems, first.number, name) if counts else ()
 
 
-def _count_columns(sheet: Sheet, layout: Layout, study: int, arm: int) -> ArmColumns:
+def count_columns_of_arms(sheet: Sheet, layout: Layout) -> ArmColumns:
+    study, arm = study_column(sheet, layout), find_arm_column(sheet, layout)
+
     def named(name: str | None) -> int | None:
         return sheet.require(name) if name else None
 
@@ -176,7 +179,8 @@ def _count_columns(sheet: Sheet, layout: Layout, study: int, arm: int) -> ArmCol
     free = [c for c in range(len(sheet.header)) if c not in (study, arm, *given)]
 
     def sole(wanted: str) -> int | None:
-        found = [c for c in free if quantity(sheet.header[c]) == wanted]
+        headings = {c: without_time_below(sheet.header[c]) or sheet.header[c] for c in free}
+        found = [c for c in free if quantity_of(headings[c], layout.person_time) == wanted]
         return found[0] if len(found) == 1 else None
 
     if total is None and non_events is None:
@@ -185,18 +189,30 @@ def _count_columns(sheet: Sheet, layout: Layout, study: int, arm: int) -> ArmCol
     if events is None:
         events = sole(EVENTS)
         rest = [c for c in free if c not in (total, non_events)]
-        outcomes = [c for c in rest if c == events or _could_be_events(sheet, c, total, study)]
+        size = total
+        if layout.person_time:  # which doesn't bound the events
+            rest, size = [c for c in rest if quantity(sheet.header[c]) != TOTAL], None
+        outcomes = [c for c in rest if c == events or _could_be_events(sheet, c, size, study)]
         if events is None or (key(sheet.header[events]) in OUTCOMES and len(outcomes) > 1):
             questions.append(_which(sheet, "holds the events", "--events", outcomes))
-    if total is None and non_events is None and not (events and holds_fractions(sheet, events)):
-        flag = "--total (or --non-events, if it counts those without the event)"
-        questions.append(_which(sheet, "holds the arm's size", flag, []))
+            if len(outcomes) > 1:
+                questions.append("To analyse each of them, give --by outcome.")
+    if (
+        total is None
+        and non_events is None
+        and not (events and holds_totals(sheet, layout, events))
+    ):
+        if layout.person_time:
+            questions.append(_which(sheet, "holds the arm's person-time", "--time", []))
+        else:
+            flag = "--total (or --non-events, if it counts those without the event)"
+            questions.append(_which(sheet, "holds the arm's size", flag, []))
     if questions or events is None:
-        raise InputError(*other_data(sheet), *questions)
-    return ArmColumns(events, total, non_events)
+        raise InputError(*other_data(sheet, layout), *questions)
+    return ArmColumns(events, total, non_events, layout.person_time)
 
 
-def _could_be_events(sheet: Sheet, column: int, total: int | None, study: int) -> bool:
+def _could_be_events(sheet: Sheet, column: int, total: int | None, study: int | None) -> bool:
     """Whole numbers within the arm's size that, unlike a year or a phase, differ between arms."""
     values = defaultdict(set)
     for row in (row for row in sheet.rows if not is_missing(row[column])):

@@ -8,6 +8,7 @@ from sparsemeta.readers.headings import EVENTS, NON_EVENTS, TOTAL, arm_and_quant
 from sparsemeta.readers.layout import Layout
 from sparsemeta.readers.layouts.arms import ArmColumns, holds_fractions
 from sparsemeta.readers.numbers import is_missing, is_number
+from sparsemeta.readers.person_time import reading_of
 from sparsemeta.readers.problems import InputError, listing
 from sparsemeta.readers.sheet import Row, Sheet
 
@@ -51,11 +52,11 @@ def label_columns(sheet: Sheet, layout: Layout) -> dict[str, int]:
     return labels if len(filled) > 1 and not _are_amounts(sheet, filled) else {}
 
 
-def count_columns(sheet: Sheet) -> dict[str, dict[str, list[int]]]:
+def count_columns(sheet: Sheet, layout: Layout) -> dict[str, dict[str, list[int]]]:
     """The candidates for each count, by position and quantity."""
     found: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
     for column, heading in enumerate(sheet.header):
-        reading = arm_and_quantity(heading)
+        reading = reading_of(heading, layout.person_time)
         if reading and (match := _POSITION.fullmatch(key(reading[0]))):
             found[match[1]][reading[1]].append(column)
     return found
@@ -76,7 +77,7 @@ def find_slots(sheet: Sheet, layout: Layout, arms: tuple[ArmColumns, ArmColumns]
     for arm in arms:
         positions = (position_of(sheet.header[column]) for column in arm.columns)
         position = next(filter(None, positions), "")
-        if position not in labels:
+        if position not in labels or labels[position] in arm.columns:
             return []
         slots.append(Slot(position, labels[position], arm))
     return slots if slots[0].position != slots[1].position else []
@@ -85,7 +86,7 @@ def find_slots(sheet: Sheet, layout: Layout, arms: tuple[ArmColumns, ArmColumns]
 def further_slots(sheet: Sheet, layout: Layout, known: list[Slot]) -> list[Slot]:
     """The third and later arms, whose counts must be headed like those of the first."""
     first, slots = known[0], []
-    candidates = count_columns(sheet)
+    candidates = count_columns(sheet, layout)
     for position, label in label_columns(sheet, layout).items():
         if position in (slot.position for slot in known) or not _cells(sheet, label):
             continue
@@ -104,7 +105,8 @@ def further_slots(sheet: Sheet, layout: Layout, known: list[Slot]) -> list[Slot]
                 f"{sheet.source}: '{sheet.header[label]}' names an arm whose counts were not "
                 f"found. Head them like {listing(sheet.header[c] for c in first.counts.columns)}."
             )
-        slots.append(Slot(position, label, ArmColumns(events, total, non_events)))
+        counts = ArmColumns(events, total, non_events, layout.person_time)
+        slots.append(Slot(position, label, counts))
     return slots
 
 

@@ -6,15 +6,15 @@ from collections import defaultdict
 from sparsemeta.readers.headings import (
     EVENTS,
     METAFOR,
+    METAFOR_RATES,
     NON_EVENTS,
     TOTAL,
-    arm_and_quantity,
     arm_of_fractions,
     is_total,
     key,
 )
 from sparsemeta.readers.layout import Layout, TrialEntry
-from sparsemeta.readers.layouts.arms import ArmColumns, choose_arms, holds_fractions
+from sparsemeta.readers.layouts.arms import ArmColumns, choose_arms, holds_fractions, holds_totals
 from sparsemeta.readers.layouts.labelled import check_fixed_sides, read_labelled
 from sparsemeta.readers.layouts.long import find_arm_column
 from sparsemeta.readers.layouts.positions import (
@@ -25,6 +25,7 @@ from sparsemeta.readers.layouts.positions import (
     position_of,
 )
 from sparsemeta.readers.other_data import other_data
+from sparsemeta.readers.person_time import reading_of, without_time_below
 from sparsemeta.readers.problems import Alert, InputError, Problems, listing, plain
 from sparsemeta.readers.rows import data_rows, namer, study_column
 from sparsemeta.readers.sheet import Sheet
@@ -38,13 +39,14 @@ _ROLE_NAMES = {
     "ci": "the control arm's events",
     "n2i": "the control arm's size",
 }
+_RATE_ROLES = {role: flag for flag, role in METAFOR_RATES.items()}
 
 
 def find_arms(sheet: Sheet, layout: Layout) -> Arms | None:
     """Both arms' columns, or None if nothing suggests this layout. Asks for what is missing."""
     given = {role: sheet.require(name) for role in METAFOR if (name := getattr(layout, role))}
     roles: Roles = dict.fromkeys(METAFOR)
-    if _missing(sheet, roles | given):
+    if _missing(sheet, layout, roles | given):
         roles |= (
             _metafor_roles(sheet, layout)
             or _numbered_roles(sheet, layout)
@@ -57,7 +59,7 @@ def find_arms(sheet: Sheet, layout: Layout) -> Arms | None:
     roles |= given
     found = [column for column in roles.values() if column is not None]
     if not found:
-        if (instead := other_data(sheet)) and find_arm_column(sheet, layout) is None:
+        if (instead := other_data(sheet, layout)) and find_arm_column(sheet, layout) is None:
             raise InputError(
                 *instead,
                 f"{_columns(sheet)} If they do hold counts, name them with --ai, --n1i, --ci and "
@@ -67,15 +69,15 @@ def find_arms(sheet: Sheet, layout: Layout) -> Arms | None:
     if len(set(found)) < len(found):
         raise InputError(f"{sheet.source}: one column is named for two different counts.")
     a, b, n1, c, d, n2 = (roles[role] for role in METAFOR)
-    if (missing := _missing(sheet, roles)) or a is None or c is None:
-        questions = (f"{sheet.source}: {_ask(role)}" for role in missing)
-        raise InputError(*other_data(sheet), *questions, _columns(sheet))
-    return ArmColumns(a, n1, b), ArmColumns(c, n2, d)
+    if (missing := _missing(sheet, layout, roles)) or a is None or c is None:
+        questions = (f"{sheet.source}: {_ask(role, layout)}" for role in missing)
+        raise InputError(*other_data(sheet, layout), *questions, _columns(sheet))
+    return ArmColumns(a, n1, b, layout.person_time), ArmColumns(c, n2, d, layout.person_time)
 
 
 def read_wide(sheet: Sheet, layout: Layout, arms: Arms, problems: Problems) -> list[TrialEntry]:
     is_chosen = layout.control or layout.treatment
-    is_fixed = layout.ai or layout.ci or key(sheet.header[arms[0].events]) in ("ai", "a")
+    is_fixed = layout.ai or layout.ci or key(sheet.header[arms[0].events]) in ("ai", "a", "x1i")
     if slots := find_slots(sheet, layout, arms):
         if is_chosen or not is_fixed:
             slots += further_slots(sheet, layout, slots)
@@ -89,7 +91,7 @@ def read_wide(sheet: Sheet, layout: Layout, arms: Arms, problems: Problems) -> l
     by = sheet.require(layout.by) if layout.by else None
     columns = arms[0].columns + arms[1].columns
     name_of = namer(sheet, layout, [by, *columns])
-    if any(key(sheet.header[column]) not in METAFOR for column in columns):
+    if any(key(sheet.header[column]) not in (*METAFOR, *METAFOR_RATES) for column in columns):
         treated, control = (arm.describe(sheet) for arm in arms)
         sheet.notes.append(f"Treatment is read as {treated}; control as {control}.")
     entries = []
@@ -127,16 +129,25 @@ def _words(text: str) -> set[str]:
 
 def _metafor_roles(sheet: Sheet, layout: Layout) -> Roles:
     """`ci` alone is more likely a confidence interval."""
-    if all(sheet.find(name) is not None for name in ("a", "n1", "c", "n2")):
+    if layout.person_time:
+        roles = _metafor_rate_roles(sheet)
+    elif all(sheet.find(name) is not None for name in ("a", "n1", "c", "n2")):
         roles = {role: sheet.find(role[:-1]) for role in METAFOR}
     else:
         roles = {role: sheet.find(role) for role in METAFOR}
+        if roles["ai"] is None and roles["n1i"] is not None and sheet.find("x1i") is not None:
+            roles |= {"ai": sheet.find("x1i"), "ci": sheet.find("x2i")}
     if all(column is None for role, column in roles.items() if role != "ci"):
         return {}
     is_labelled = label_columns(sheet, layout).keys() >= {"1", "2"} and all(
         roles[size] is not None for size in ("n1i", "n2i")
     )
     if (layout.control or layout.treatment) and not is_labelled:
+        if layout.person_time:
+            raise InputError(
+                f"{sheet.source}: the headings already say which arm is which. To exchange the "
+                "arms, give --x1i x2i --t1i t2i --x2i x1i --t2i t1i."
+            )
         raise InputError(
             f"{sheet.source}: ai and ci already say which arm is which. To exchange the arms, "
             "give --ai ci --n1i n2i --ci ai --n2i n1i."
@@ -144,9 +155,25 @@ def _metafor_roles(sheet: Sheet, layout: Layout) -> Roles:
     return roles
 
 
+def _metafor_rate_roles(sheet: Sheet) -> Roles:
+    """Beside `n1`, `t1` is more likely a treatment's code than a time."""
+    short = {role: sheet.find(name[:-1]) for name, role in METAFOR_RATES.items()}
+    if None not in short.values() and sheet.find("n1") is None:
+        return short
+    roles = {role: sheet.find(name) for name, role in METAFOR_RATES.items()}
+    if roles["ai"] is None and sheet.find("ai") is not None:
+        roles |= {"ai": sheet.find("ai"), "ci": sheet.find("ci")}
+    if roles["ai"] is not None:
+        readings = [reading_of(heading, person_time=True) for heading in sheet.header]
+        for role, arm in (("n1i", "1"), ("n2i", "2")):
+            if roles[role] is None and readings.count((arm, TOTAL)) == 1:
+                roles[role] = readings.index((arm, TOTAL))
+    return roles
+
+
 def _numbered_roles(sheet: Sheet, layout: Layout) -> Roles:
     """The first two arms of rows that label their arms. The labels say which is the control."""
-    counts = count_columns(sheet)
+    counts = count_columns(sheet, layout)
     positions = [position for position in label_columns(sheet, layout) if counts[position][EVENTS]]
     if len(positions) < 2:
         return {}
@@ -163,9 +190,9 @@ def _worded_roles(sheet: Sheet, layout: Layout) -> Roles:
     for column, heading in enumerate(sheet.header):
         if column == study:
             continue
-        reading = arm_and_quantity(heading)
+        reading = reading_of(heading, layout.person_time)
         if holds_fractions(sheet, column):
-            arm = arm_of_fractions(heading)
+            arm = arm_of_fractions(without_time_below(heading) or heading)
             reading = (arm, EVENTS) if arm else None
         if reading:
             arms[reading[0]][reading[1]].append(column)
@@ -180,19 +207,22 @@ def _worded_roles(sheet: Sheet, layout: Layout) -> Roles:
     return {role: c[0] if len(c) == 1 else None for role, c in zip(METAFOR, columns, strict=True)}
 
 
-def _missing(sheet: Sheet, roles: Roles) -> list[str]:
+def _missing(sheet: Sheet, layout: Layout, roles: Roles) -> list[str]:
     missing = []
     for events, non_events, total in (METAFOR[:3], METAFOR[3:]):
         column = roles[events]
         if column is None:
             missing.append(events)
-        sized = column is not None and holds_fractions(sheet, column)
+        sized = column is not None and holds_totals(sheet, layout, column)
         if roles[total] is None and roles[non_events] is None and not sized:
             missing.append(total)
     return missing
 
 
-def _ask(role: str) -> str:
+def _ask(role: str, layout: Layout) -> str:
+    if layout.person_time:
+        what = _ROLE_NAMES[role].replace("size", "person-time")
+        return f"which column holds {what}? Name it with --{_RATE_ROLES[role]}."
     other = {"n1i": "bi", "n2i": "di"}.get(role)
     instead = f", or with --{other} if it counts those without the event" if other else ""
     return f"which column holds {_ROLE_NAMES[role]}? Name it with --{role}{instead}."
