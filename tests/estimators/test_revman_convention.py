@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import sparsemeta
+from sparsemeta.core.counts import Tables
 
 SPARSE = [(0, 40, 3, 44), (12, 90, 2, 85), (0, 30, 0, 31), (4, 60, 15, 66), (9, 9, 8, 8)]
 
@@ -54,3 +55,8 @@ def test_trials_without_events_still_bound_a_risk_difference(method):
     fit = row([(0, 100, 0, 100), (0, 60, 0, 55)], method, "RD")
     assert fit.estimate == 0
     assert 0.01 < fit.ci_high < 0.03
+
+
+def test_a_risk_difference_without_events_has_revmans_interval(fit):
+    found = fit("MH", Tables.of(0, [14, 20, 12], 0, [16, 18, 9]), "revman", measure="RD")
+    assert (found.estimate[0], 1.959964 * found.se[0]) == pytest.approx((0, 0.0758), abs=5e-5)

@@ -43,6 +43,15 @@ def as_revman(tables: Tables, measure: str) -> Tables:
     return _add_to_all_cells(tables, tables.has_zero_cell & ~silent_trials(tables, measure))
 
 
+def with_half_events(tables: Tables, where: BoolArray, to_totals: float) -> Tables:
+    """Half an event more in each arm, and `to_totals` more participants. Time stays as it is."""
+    events = np.where(where, 0.5, 0.0)
+    totals = 0.0 if isinstance(tables, RateTables) else np.where(where, to_totals, 0.0)
+    return type(tables)(
+        tables.ai + events, tables.n1i + totals, tables.ci + events, tables.n2i + totals
+    )
+
+
 def silent_trials(tables: Tables, measure: str) -> BoolArray:
     """Trials whose uncorrected counts say nothing of the measure."""
     entry = measure_named(measure)

@@ -73,10 +73,13 @@ class Options:
             problems.append(f"variances {self.variances!r} are defined for the risk ratio only")
         if not 0 < self.level < 1:
             problems.append(f"level {self.level} must lie between 0 and 1, such as 0.95")
-        if self.correction == "reciprocal" and not problems and self.effect.has_person_time:
-            problems.append(
-                "correction 'reciprocal' would depend on the unit of time; use treatment-arm"
-            )
+        if self.measure in measures.MEASURES and self.effect.has_person_time:
+            if self.correction == "reciprocal":
+                problems.append(
+                    "correction 'reciprocal' would depend on the unit of time; use treatment-arm"
+                )
+            if self.solvers == "as-run":
+                problems.append("the as-run solvers repeat code that never took person-time")
         if problems:
             raise OptionError(*problems)
 
@@ -89,6 +92,11 @@ class Options:
     def follows_paper_code(self) -> bool:
         """Whether to compute what the source paper computed, quirks included."""
         return self.convention == "thesis"
+
+    @property
+    def takes_arms_as_equal(self) -> bool:
+        """The thesis's code does in CO1 to CO4 and MM, but it was never given person-time."""
+        return self.follows_paper_code and not self.effect.has_person_time
 
     @property
     def follows_revman(self) -> bool:

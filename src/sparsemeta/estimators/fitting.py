@@ -25,8 +25,7 @@ _NO_CONTRAST = "every trial has no events, or only events, so the data say nothi
 def estimate(method: Method, batch: Batch) -> Fit:
     """The method's own output, before pooling: see `fit_batch` for the whole fit."""
     if batch.options.measure not in method.measures:
-        reason = f"{method.name} is defined for {' and '.join(method.measures)} only"
-        return _refusal(batch.tables.replicates, reason)
+        return _refusal(batch.tables.replicates, _not_for_measure(method, batch))
     method = as_run.with_solver(method, batch.options.solvers)
     kept = kept_trials(method, batch)
     with np.errstate(all="ignore"):
@@ -41,6 +40,15 @@ def estimate(method: Method, batch: Batch) -> Fit:
     if as_run.differs(method, batch.options.solvers):
         return fit.noting(~fit.failed, as_run.NOTE)
     return fit
+
+
+def _not_for_measure(method: Method, batch: Batch) -> str:
+    *others, last = method.measures
+    listed = f"{', '.join(others)} and {last}" if others else last
+    reason = f"{method.name} is defined for {listed} only"
+    if batch.options.effect.has_person_time:
+        return f"{reason}: it takes counts of participants, and not person-time"
+    return reason
 
 
 def kept_trials(method: Method, batch: Batch) -> BoolArray:

@@ -73,3 +73,19 @@ def test_the_interval_covers_when_events_are_rare(fit, difference):
     ours = fit("Tian", Tables.of(ai, sizes, ci, sizes), "standard", measure="RD")
     assert not ours.failed.any()
     assert ((ours["ci_low"] <= difference) & (difference <= ours["ci_high"])).mean() >= 0.95
+
+
+@pytest.mark.parametrize("size", [1e8, 1e9])
+def test_vast_arms_give_what_smaller_ones_do_for_each_participant(fit, size):
+    def limits(n):
+        found = fit("Tian", Tables.of([3, 0, 12], n, [7, 2, 15], n), "standard", measure="RD")
+        return [n * found[field][0] for field in ("ci_low", "estimate", "ci_high")]
+
+    assert limits(size) == pytest.approx(limits(1e5), abs=0.02)
+
+
+def test_vast_arms_with_common_events_give_the_normal_interval(fit):
+    tables = Tables.of([50_020_000], 1e8, [50_000_000], 1e8)
+    found, half_width = fit("Tian", tables, "standard", measure="RD"), 1.96 * (0.5 / 1e8) ** 0.5
+    limits = found["ci_low"][0], found["ci_high"][0]
+    assert limits == pytest.approx((2e-4 - half_width, 2e-4 + half_width), abs=0.01 * half_width)

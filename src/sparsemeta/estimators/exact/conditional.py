@@ -1,6 +1,7 @@
-"""Exact conditional inference on a common odds ratio.
+"""Exact conditional inference on a common ratio.
 
-Given every table's margins, the treated events are independent noncentral hypergeometric counts.
+Given every table's margins, the treated events are independent noncentral hypergeometric counts,
+for an odds ratio. For a rate ratio they are binomial, with odds exp(theta) t1/t2.
 Their sum S has P(S = s) proportional to c(s) exp(theta s), where c is the convolution of the
 trials' distributions at theta = 0. The estimate solves E[S] = s, and each limit puts half of
 1 - level in one tail. Mid-p counts only half of P(S = s) towards a tail.
@@ -14,6 +15,7 @@ from scipy.optimize import brentq
 
 from sparsemeta.core.arrays import FloatArray
 from sparsemeta.core.batch import Batch
+from sparsemeta.core.corrections import silent_trials
 from sparsemeta.core.fit import Fit
 
 _FIELDS = ("estimate", "se", "ci_low", "ci_high", "p", "p_minlike")
@@ -30,16 +32,23 @@ def exact(batch: Batch, mid_p: bool) -> Fit:
     """`p` doubles the smaller tail. `p_minlike` adds up every S that is no likelier than s."""
     tables, options = batch.tables, batch.options
     tail, own_share = (1 - options.level) / 2, 0.5 if mid_p else 1.0
-    rows = [_analyse(trials, tail, own_share) for trials in np.stack(tables.columns, axis=2)]
+    given_margins = _hypergeometric if options.effect.is_on_odds else _binomial
+    rows = [
+        _analyse(*given_margins(trials), tail, own_share)
+        for trials in np.stack(tables.columns, axis=2)
+    ]
     fit = Fit.of(**dict(zip(_FIELDS, np.array(rows).T, strict=True)))
     at_edge = np.isinf(fit["ci_high"] - fit["ci_low"])
-    used = (~(tables.double_zero | tables.only_events)).sum(axis=1, dtype=np.float64)
+    used = (~silent_trials(tables, options.measure)).sum(axis=1, dtype=np.float64)
     fit = fit.with_values(tau2=np.zeros(len(used)), k=used)
     return fit.at_boundary(at_edge).noting(at_edge, _EDGE)
 
 
-def _analyse(trials: FloatArray, tail: float, own_share: float) -> tuple[float, ...]:
-    """Counts are taken from the least that the margins allow."""
+def _hypergeometric(trials: FloatArray) -> tuple[list[FloatArray], int]:
+    """Each trial's log probabilities at theta = 0, up to a constant, and the observed sum.
+
+    Counts are taken from the least that the margins allow.
+    """
     log_weights, observed = [], 0
     for a, n1, c, n2 in trials.tolist():
         least, most = max(0, a + c - n2), min(n1, a + c)
@@ -48,6 +57,22 @@ def _analyse(trials: FloatArray, tail: float, own_share: float) -> tuple[float, 
             ratios = (n1 - j) * (a + c - j) / ((j + 1) * (n2 - a - c + j + 1))
             log_weights.append(np.concatenate([[0.0], np.log(ratios).cumsum()]))
             observed += round(a - least)
+    return log_weights, observed
+
+
+def _binomial(trials: FloatArray) -> tuple[list[FloatArray], int]:
+    log_weights = []
+    for a, t1, c, t2 in trials.tolist():
+        if a + c > 0:
+            j = np.arange(a + c)
+            ratios = (a + c - j) / (j + 1) * (t1 / t2)
+            log_weights.append(np.concatenate([[0.0], np.log(ratios).cumsum()]))
+    return log_weights, round(trials[:, 0].sum())
+
+
+def _analyse(
+    log_weights: list[FloatArray], observed: int, tail: float, own_share: float
+) -> tuple[float, ...]:
     greatest = sum(len(weights) - 1 for weights in log_weights)
 
     centre = 0.0

@@ -38,7 +38,7 @@ def p_values(arms: FloatArray, differences: FloatArray, own_share: float) -> Flo
     found = np.empty((2, len(arms), len(differences)))
     for trial in range(len(arms)):
         control, treated = arms[trial, 0], arms[trial, 1]
-        room = int(max(control[1], treated[1])) + 2
+        room = 4 * _reach(max(control[1], treated[1]))
         work, cuts = np.empty((2, room)), np.empty((room, 2, 3), dtype=np.int64)
         wider = (control[3] - control[2]) - (treated[3] - treated[2])
         for j, d in enumerate(differences):
@@ -62,26 +62,44 @@ def _tails(
     t = (x2 / n2 - x1 / n1 - d) / math.sqrt(_variance(x1, n1) + _variance(x2, n2))
     weights, below = work[0], work[1]
     greater = lesser = 0.0
-    ready = 0
+    ready, least = 0, _base(n1, low)
     for point in range(RISKS):
         risk = low + (high - low) * point / (RISKS - 1)
-        first, last, mass = _binomial(n1, risk, weights)
-        start, end, other_mass = _binomial(n2, min(max(risk + d, 0.0), 1.0), below[1:])
+        other_risk = min(max(risk + d, 0.0), 1.0)
+        base, other_base = _base(n1, risk), _base(n2, other_risk)
+        first, last, mass = _binomial(n1, risk, weights, base)
+        start, end, other_mass = _binomial(n2, other_risk, below[1:], other_base)
+        start, end = start - other_base, end - other_base
         below[start] = 0.0
         for j in range(start, end):
             below[j + 1] += below[j]
         for i in range(max(first, ready), last):
-            _cut(cuts, i, 0, n1, n2, d, t - _TIE)
-            _cut(cuts, i, 1, n1, n2, d, t + _TIE)
+            _cut(cuts, i - least, 0, i, n1, n2, d, t - _TIE)
+            _cut(cuts, i - least, 1, i, n1, n2, d, t + _TIE)
         ready = max(ready, last)
         under = not_over = 0.0
         for i in range(first, last):
-            under += weights[i] * _mass(cuts, i, 0, below, start, end)
-            not_over += weights[i] * _mass(cuts, i, 1, below, start, end)
+            under += weights[i - base] * _mass(cuts, i - least, 0, below, other_base, start, end)
+            not_over += weights[i - base] * _mass(cuts, i - least, 1, below, other_base, start, end)
         under, not_over = under / (mass * other_mass), not_over / (mass * other_mass)
         tied = own_share * (not_over - under)
         greater, lesser = max(greater, 1 - not_over + tied), max(lesser, under + tied)
     return greater, lesser
+
+
+@inlined
+def _reach(n: float) -> int:
+    """No count further than this from the likeliest has any weight, by Hoeffding's inequality.
+
+    The Clopper-Pearson interval is narrower than this too, so four times it holds all counts.
+    """
+    return int(5 * math.sqrt(n)) + 10
+
+
+@inlined
+def _base(n: float, risk: float) -> int:
+    """The count that the first place of a work array stands for."""
+    return int(n * risk) - _reach(n)
 
 
 @inlined
@@ -91,7 +109,9 @@ def _variance(x: float, n: float) -> float:
 
 
 @inlined
-def _cut(cuts: IntArray, x1: int, side: int, n1: float, n2: float, d: float, t: float) -> None:
+def _cut(
+    cuts: IntArray, row: int, side: int, x1: int, n1: float, n2: float, d: float, t: float
+) -> None:
     """Three counts of the second arm: T < t below the first, or so but for those between the rest.
 
     T changes sign at `zero`, and |T| < |t| between the roots of a quadratic.
@@ -105,31 +125,33 @@ def _cut(cuts: IntArray, x1: int, side: int, n1: float, n2: float, d: float, t: 
     if t < 0:
         inner, outer = min(middle + root, 0.0), min(middle - root, 0.0)
     for place, shift in enumerate((0.0, inner, outer)):
-        cuts[x1, side, place] = math.floor(zero + shift) + 1
+        cuts[row, side, place] = math.floor(zero + shift) + 1
 
 
 @inlined
-def _mass(cuts: IntArray, x1: int, side: int, below: FloatArray, start: int, end: int) -> float:
-    outer = below[min(max(cuts[x1, side, 2], start), end)]
-    if cuts[x1, side, 0] == cuts[x1, side, 1]:
+def _mass(
+    cuts: IntArray, row: int, side: int, below: FloatArray, base: int, start: int, end: int
+) -> float:
+    outer = below[min(max(cuts[row, side, 2] - base, start), end)]
+    if cuts[row, side, 0] == cuts[row, side, 1]:
         return outer
-    inner = below[min(max(cuts[x1, side, 1], start), end)]
-    return below[min(max(cuts[x1, side, 0], start), end)] + outer - inner
+    inner = below[min(max(cuts[row, side, 1] - base, start), end)]
+    return below[min(max(cuts[row, side, 0] - base, start), end)] + outer - inner
 
 
 @inlined
-def _binomial(n: float, risk: float, weights: FloatArray) -> tuple[int, int, float]:
+def _binomial(n: float, risk: float, weights: FloatArray, base: int) -> tuple[int, int, float]:
     """Fill in probabilities relative to the mode's; return their range and their sum."""
     first = last = int(min((n + 1) * risk, n))
-    weights[first] = mass = weight = 1.0
+    weights[first - base] = mass = weight = 1.0
     odds = risk / (1 - risk)
     while last < n and weight > _NEGLIGIBLE:
         weight *= odds * (n - last) / (last + 1)
         last += 1
-        weights[last], mass = weight, mass + weight
+        weights[last - base], mass = weight, mass + weight
     weight = 1.0
     while first > 0 and weight > _NEGLIGIBLE:
         weight *= first / (odds * (n - first + 1))
         first -= 1
-        weights[first], mass = weight, mass + weight
+        weights[first - base], mass = weight, mass + weight
     return first, last + 1, mass

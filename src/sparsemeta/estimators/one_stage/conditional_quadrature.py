@@ -17,6 +17,7 @@ import numpy as np
 
 from sparsemeta.core.arrays import BoolArray, FloatArray, IntArray, row_dot, row_sum
 from sparsemeta.core.batch import Batch
+from sparsemeta.core.corrections import with_half_events
 from sparsemeta.core.counts import Tables
 from sparsemeta.core.fit import Fit
 from sparsemeta.estimators.one_stage.hypergeometric import Counts, hypergeometric_terms
@@ -55,7 +56,7 @@ from sparsemeta.numerics.vector_math import exp, log
 
 
 def clmrm_agq(batch: Batch) -> Fit:
-    """The binomial-normal model for the log risk ratio."""
+    """The binomial-normal model for the log risk or rate ratio."""
     tables = batch.tables
     refusals = _refusals(tables.ai > 0, tables.ci > 0, "events")
     return fit_with_profiles(_model(tables, exact=False), refusals, batch.options.level)
@@ -97,8 +98,8 @@ def _model(tables: Tables, exact: bool) -> Model:
 
 def rough_effect(tables: Tables, odds: bool) -> FloatArray:
     """A start for theta and tau, from the scatter of the trials' corrected log ratios."""
-    a, c = tables.ai + 0.5, tables.ci + 0.5
-    b, d = (tables.bi + 0.5, tables.di + 0.5) if odds else (tables.n1i + 1, tables.n2i + 1)
+    a, n1, c, n2 = with_half_events(tables, np.ones_like(tables.double_zero), to_totals=1.0).columns
+    b, d = (tables.bi + 0.5, tables.di + 0.5) if odds else (n1, n2)
     ratio, variance = np.log(a * d / (b * c)), 1 / a + 1 / c
     weights = ~tables.double_zero / (variance + 1)
     weights /= row_sum(weights)[:, None]

@@ -41,7 +41,7 @@ from sparsemeta.numerics.lanes import WIDTH, filled, load, total
 
 def mixture_model(batch: Batch, mm_components: str) -> Fit:
     """Also gives `components`, and each one's `weight_j` and `probability_j` (its q)."""
-    return fit_with(_fit_each, batch, mm_components, batch.options.follows_paper_code)
+    return fit_with(_fit_each, batch, mm_components, batch.options.takes_arms_as_equal)
 
 
 @kernel

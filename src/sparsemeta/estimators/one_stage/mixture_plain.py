@@ -20,6 +20,7 @@ import numpy as np
 
 from sparsemeta.core.arrays import BoolArray, FloatArray, IntArray, row_dot, row_sum
 from sparsemeta.core.batch import Batch
+from sparsemeta.core.corrections import with_half_events
 from sparsemeta.core.counts import Tables
 from sparsemeta.core.fit import Fit, Status
 
@@ -56,7 +57,7 @@ Iteration = Callable[[FloatArray, FloatArray, FloatArray, FloatArray], tuple[flo
 
 def mixture_model(batch: Batch, mm_components: str) -> Fit:
     """Also gives `components`, and each one's `weight_j` and `probability_j` (its q)."""
-    return fit_with(solver_from(_iterate), batch, mm_components, batch.options.follows_paper_code)
+    return fit_with(solver_from(_iterate), batch, mm_components, batch.options.takes_arms_as_equal)
 
 
 def fit_with(solver: Solver, batch: Batch, rule: str, equal_arms: bool) -> Fit:
@@ -120,9 +121,8 @@ def _has_twins(q: FloatArray) -> BoolArray:
 
 def _extremes(tables: Tables) -> tuple[FloatArray, FloatArray]:
     """The least and greatest q of the trials, with 0.5 added to those that have an empty arm."""
-    half = 0.5 * tables.single_zero
-    treated = (tables.ai + half) / (tables.n1i + half)
-    q = treated / (treated + (tables.ci + half) / (tables.n2i + half))
+    a, n1, c, n2 = with_half_events(tables, tables.single_zero, to_totals=0.5).columns
+    q = (a / n1) / (a / n1 + c / n2)
     return np.fmin.reduce(q, axis=1), np.fmax.reduce(q, axis=1)
 
 

@@ -1,8 +1,8 @@
 """Two-stage methods for one effect common to all trials."""
 
-from sparsemeta.core.measures import RISK_MEASURES
 from sparsemeta.estimators.method import Look, Paper
 from sparsemeta.estimators.registry.shared import (
+    ANY_MEASURE,
     CLOSED_FORM,
     MARTIN_2020,
     on_counts,
@@ -37,7 +37,7 @@ METHODS = (
         "common effect",
         "two_stage.common_effect:inverse_variance",
         paper=COCHRAN_1954,
-        measures=RISK_MEASURES,
+        measures=ANY_MEASURE,
         heterogeneity=None,
         cost=CLOSED_FORM,
         look=Look("<", "dotted"),
@@ -49,7 +49,7 @@ METHODS = (
         "common effect",
         "two_stage.common_effect:mantel_haenszel",
         paper=MANTEL_1959,
-        measures=RISK_MEASURES,
+        measures=("RR", "OR", "RD", "IRR"),
         heterogeneity=None,
         own_se=False,
         weights="mantel-haenszel",
@@ -62,7 +62,7 @@ METHODS = (
         "common effect",
         "two_stage.common_effect:corrected_mantel_haenszel",
         paper=MARTIN_2020,
-        measures=RISK_MEASURES,
+        measures=("RR", "OR", "RD", "IRR"),
         heterogeneity=None,
         own_se=False,
         weights="mantel-haenszel-if-finite",
@@ -87,7 +87,7 @@ METHODS = (
         "common effect",
         "two_stage.corrected_weights:bias_corrected_weights",
         paper=SONG_2024,
-        measures=RISK_MEASURES,
+        measures=("RR", "OR", "RD", "IRR"),
         heterogeneity=None,
         own_se=True,
         cost=CLOSED_FORM,

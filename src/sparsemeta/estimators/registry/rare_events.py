@@ -85,11 +85,11 @@ METHODS = (
     ),
     on_counts(
         "Exact",
-        "Exact conditional odds ratio",
+        "Exact conditional inference",
         "exact",
         "exact.conditional:exact",
         paper=AGRESTI_2002,
-        measures=("OR",),
+        measures=("OR", "IRR"),
         heterogeneity=None,
         interval="exact",
         cost=Cost(per_trial=100, per_data_set=2),

@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from functools import partial
 
+from sparsemeta.core.measures import MEASURES
 from sparsemeta.estimators.method import BuiltIn, Cost, Paper, function_at
 
 MARTIN_2020 = Paper(
     "Martin (2020)",
     "Estimating Heterogeneity Variance under Sparsity. PhD thesis, University of Southampton.",
 )
+ANY_MEASURE = tuple(MEASURES)  # for a method that needs only each trial's effect and variance
 CLOSED_FORM = Cost(per_trial=0.08, per_data_set=2)
 
 # A method that pools the trials' corrected effects.

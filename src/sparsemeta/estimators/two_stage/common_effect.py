@@ -4,10 +4,11 @@ import numpy as np
 
 from sparsemeta.core.arrays import FloatArray, row_sum
 from sparsemeta.core.batch import Batch
-from sparsemeta.core.corrections import as_revman, silent_trials
+from sparsemeta.core.corrections import as_revman, silent_trials, with_half_events
 from sparsemeta.core.counts import Tables
 from sparsemeta.core.effects import Effects
 from sparsemeta.core.fit import Fit
+from sparsemeta.core.measures import RISK_RATIO, measure_named
 
 
 def inverse_variance(batch: Batch) -> Fit:
@@ -31,11 +32,8 @@ def corrected_mantel_haenszel(batch: Batch) -> Fit:
     """Mantel-Haenszel, with 0.5 added to every trial where it would otherwise be infinite."""
     tables, measure = batch.tables, batch.options.measure
     infinite = ~np.isfinite(_mantel_haenszel(tables, measure).estimate)
-    to_events = 0.5 * infinite[:, None]
-    to_totals = to_events if batch.options.follows_paper_code and measure == "RR" else 2 * to_events
-    corrected = Tables(
-        tables.ai + to_events, tables.n1i + to_totals, tables.ci + to_events, tables.n2i + to_totals
-    )
+    as_thesis = batch.options.follows_paper_code and batch.options.effect is RISK_RATIO
+    corrected = with_half_events(tables, infinite[:, None], to_totals=0.5 if as_thesis else 1.0)
     return _mantel_haenszel(corrected, measure).noting(infinite, "0.5 was added to every trial")
 
 
@@ -56,22 +54,37 @@ def mantel_haenszel_centre(batch: Batch) -> FloatArray:
 
 
 def _mantel_haenszel(tables: Tables, measure: str) -> Fit:
-    if measure == "RD":
-        return _risk_difference(tables)
-    fit = _risk_ratio(tables) if measure == "RR" else _odds_ratio(tables)
+    fit = _MANTEL_HAENSZEL[measure](tables)
+    if not measure_named(measure).is_ratio:
+        return fit
     return fit.with_values(k=(~silent_trials(tables, measure)).sum(axis=1, dtype=np.float64))
 
 
 def _as_revman(tables: Tables, measure: str) -> Fit:
     corrected = as_revman(tables, measure)
-    if measure != "RD":
+    if measure_named(measure).is_ratio:
         fit = _mantel_haenszel(corrected, measure)
-        changed = (corrected.n1i != tables.n1i).any(axis=1)
+        changed = (corrected.ai != tables.ai).any(axis=1)
         return fit.noting(changed, "0.5 was added to tables with an empty cell, as in RevMan")
-    # Greenland and Robins (1985), with the correction in the trials' variances only.
-    weights = tables.n1i * tables.n2i / (tables.n1i + tables.n2i)
-    variance = row_sum(weights**2 * Effects.of(corrected, "RD").v) / row_sum(weights) ** 2
+    # Greenland and Robins (1985). RevMan corrects each trial's variance, and its weight in the
+    # numerator, but not the sum of the weights. A lone trial keeps its own variance.
+    weights = _difference_weights(tables)
+    above = _difference_weights(corrected) if tables.k > 1 else weights
+    variance = row_sum(above**2 * Effects.of(corrected, measure).v) / row_sum(weights) ** 2
     return _common(_risk_difference(tables).estimate, variance)
+
+
+def _difference_weights(tables: Tables) -> FloatArray:
+    return tables.n1i * tables.n2i / (tables.n1i + tables.n2i)
+
+
+def _rate_ratio(tables: Tables) -> Fit:
+    """With the variance of Greenland and Robins (1985) for person-time."""
+    a, t1, c, t2 = tables.columns
+    time = t1 + t2
+    above, below = row_sum(a * t2 / time), row_sum(c * t1 / time)
+    variance = row_sum(t1 * t2 * (a + c) / time**2) / (above * below)
+    return _common(np.log(above / below), variance)
 
 
 def _risk_ratio(tables: Tables) -> Fit:
@@ -106,6 +119,14 @@ def _risk_difference(tables: Tables) -> Fit:
     p = row_sum((n1**2 * c - n2**2 * a + n1 * n2 * (n2 - n1) / 2) / size**2)
     q = row_sum((a * (n2 - c) + c * (n1 - a)) / (2 * size))
     return _common(difference, (difference * p + q) / weight**2)
+
+
+_MANTEL_HAENSZEL = {
+    "RR": _risk_ratio,
+    "OR": _odds_ratio,
+    "RD": _risk_difference,
+    "IRR": _rate_ratio,
+}
 
 
 def _common(estimate: FloatArray, variance: FloatArray) -> Fit:

@@ -19,31 +19,31 @@ from sparsemeta.core.fit import Fit
 
 def co1(batch: Batch) -> Fit:
     """Equation 5.4.3: the mean of (a - x p)^2/x^2 - p/x."""
-    trials = _Trials.of(batch)
+    trials = _EventSplits.of(batch)
     excess = row_sum(trials.squares * trials.inverse**2 - trials.p * trials.inverse)
     return trials.convert(excess / trials.k)
 
 
 def co2(batch: Batch) -> Fit:
     """Equation 5.4.4: sum((a - x p)^2/x^2)/(k - 1) less the mean of p (1 - p)/x."""
-    trials = _Trials.of(batch)
+    trials = _EventSplits.of(batch)
     return trials.unbiased(reduced=np.zeros(trials.events.shape, dtype=bool))
 
 
 def co3(batch: Batch) -> Fit:
     """Equation 5.4.5: CO2 with x - 1 for one factor x, provided that no trial has x = 1."""
-    trials = _Trials.of(batch)
+    trials = _EventSplits.of(batch)
     return trials.unbiased(reduced=(trials.events > 1) & (trials.events != 1).all(axis=1)[:, None])
 
 
 def co4(batch: Batch) -> Fit:
     """Equation 5.4.6: CO2 with x - 1 for one factor x, in each trial that has x > 1."""
-    trials = _Trials.of(batch)
+    trials = _EventSplits.of(batch)
     return trials.unbiased(reduced=trials.events > 1)
 
 
 @dataclass(frozen=True)
-class _Trials:
+class _EventSplits:
     events: FloatArray  # x
     inverse: FloatArray  # 1/x, or 0 for a double-zero trial
     p: FloatArray
@@ -52,10 +52,10 @@ class _Trials:
     one_sided: BoolArray
 
     @classmethod
-    def of(cls, batch: Batch) -> "_Trials":
+    def of(cls, batch: Batch) -> "_EventSplits":
         a, n1, c, n2 = batch.tables.columns
         events = a + c
-        if batch.options.follows_paper_code:
+        if batch.options.takes_arms_as_equal:
             above, below = row_sum(a), row_sum(c)
             p = (above / (above + below))[:, None]
         else:

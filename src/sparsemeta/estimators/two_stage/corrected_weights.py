@@ -11,7 +11,8 @@ where an arm of size n with observed risk p = 1 - q contributes
     RR       q/(np) + q(3 - p)/(2(np)^2)           q/(np)^2
     OR       1/(npq) + (3 - 8pq)/(2(npq)^2)        (1 - 3pq)/(npq)^2
 
-For the two ratios v is the variance to second order in 1/n, which keeps w* positive.
+For the ratios v is the variance to second order in 1/n, which keeps w* positive. Song has no rate
+ratio: ours is the limit of RR as p falls to 0 and the events np stay as they are.
 """
 
 from typing import NamedTuple
@@ -30,8 +31,8 @@ class Expansion(NamedTuple):
 
     @classmethod
     def of(cls, tables: Tables, measure: str) -> "Expansion":
-        treated = _arm(tables.ai / tables.n1i, tables.n1i, measure)
-        control = _arm(tables.ci / tables.n2i, tables.n2i, measure)
+        treated = _ARM[measure](tables.ai, tables.n1i)
+        control = _ARM[measure](tables.ci, tables.n2i)
         return cls(treated.variance + control.variance, treated.bias + control.bias)
 
     @property
@@ -54,12 +55,30 @@ def bias_corrected_weights(batch: Batch) -> Fit:
     )
 
 
-def _arm(p: FloatArray, n: FloatArray, measure: str) -> Expansion:
-    q = 1 - p
-    if measure == "RD":
-        return Expansion(p * q / n, -p * q / n**2)
-    if measure == "RR":
-        events = n * p
-        return Expansion(q / events + q * (3 - p) / (2 * events**2), q / events**2)
+def _of_risk_difference(events: FloatArray, n: FloatArray) -> Expansion:
+    p, q = events / n, 1 - events / n
+    return Expansion(p * q / n, -p * q / n**2)
+
+
+def _of_risk_ratio(events: FloatArray, n: FloatArray) -> Expansion:
+    p, q = events / n, 1 - events / n
+    mean = n * p
+    return Expansion(q / mean + q * (3 - p) / (2 * mean**2), q / mean**2)
+
+
+def _of_odds_ratio(events: FloatArray, n: FloatArray) -> Expansion:
+    p, q = events / n, 1 - events / n
     spread = n * p * q
     return Expansion(1 / spread + (3 - 8 * p * q) / (2 * spread**2), (1 - 3 * p * q) / spread**2)
+
+
+def _of_rate_ratio(events: FloatArray, time: FloatArray) -> Expansion:
+    return Expansion(1 / events + 3 / (2 * events**2), 1 / events**2)
+
+
+_ARM = {
+    "RD": _of_risk_difference,
+    "RR": _of_risk_ratio,
+    "OR": _of_odds_ratio,
+    "IRR": _of_rate_ratio,
+}

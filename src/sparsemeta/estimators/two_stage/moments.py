@@ -79,6 +79,7 @@ def rukhin_bayes(batch: Batch, rb_prior: float) -> Fit:
 
     S is the sum of squares about the fixed-effect mean, N the number of participants and
     D = N - k + 2. The thesis subtracts k - 2 from every study's size, so its D can be negative.
+    Person-time gives no N, so a rate ratio takes the limit for large N, where (N - k)/D is 1.
     """
     return _rukhin(batch, rb_prior)
 
@@ -90,10 +91,13 @@ def rukhin_bayes_zero(batch: Batch) -> Fit:
 
 def _rukhin(batch: Batch, prior: float) -> Fit:
     effects, k = batch.effects, batch.effects.k
+    scatter = row_sum(effects.squares_about(effects.fixed_mean))
+    gap = 2 * k * prior - (k - 1) * row_sum(effects.v)
+    if batch.options.effect.has_person_time:
+        return _truncated((scatter + gap / k) / (k + 1))
     participants = row_sum(batch.tables.n1i) + row_sum(batch.tables.n2i)
     denominator = participants - (k - 2) * (k if batch.options.follows_paper_code else 1)
-    scatter = row_sum(effects.squares_about(effects.fixed_mean))
-    pull = (participants - k) * (2 * k * prior - (k - 1) * row_sum(effects.v)) / (k * denominator)
+    pull = (participants - k) * gap / (k * denominator)
     fit = _truncated((scatter + pull) / (k + 1))
     return fit.failing(denominator == 0, "the thesis's denominator is zero for these study sizes")
 
