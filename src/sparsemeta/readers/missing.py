@@ -29,7 +29,17 @@ class MissingCounts(Problems):
         self._gaps: list[_Gap] = []
 
     def add_missing(self, cause: str, row: int, study: str = "") -> None:
-        if self._skip:
+        covered = self._sheet.covered.get(row, ())
+        merged = (name for column, name in enumerate(self._sheet.header) if column in covered)
+        if any(cause.startswith(f"'{name}' is") for name in merged):
+            self.add(
+                f"{cause}, as it is merged with the cell above. The same people must not count "
+                "twice: add up the rows that share them, or unmerge the cell and give each row "
+                "its own count.",
+                row,
+                study,
+            )
+        elif self._skip:
             self._gaps.append(_Gap(row, study, cause))
         else:
             way_out = "To leave such trials out, give --skip-missing."

@@ -36,6 +36,7 @@ class Sheet:
     notes: list[str] = field(default_factory=list)  # for the user, on how it was read
     codes: Mapping[int, value_labels.Codes] = field(default_factory=dict)  # by column
     unstored: Mapping[int, str] = field(default_factory=dict)  # by column: valueless formulas
+    covered: Mapping[int, list[int]] = field(default_factory=dict)  # by row: under a merged number
     packed: Mapping[str, Member] = field(default_factory=dict)  # in the same zip
     date_order: str | None = None  # dmy or mdy, if the user says
 

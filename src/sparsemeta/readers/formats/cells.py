@@ -17,10 +17,15 @@ def frame_records(frame: pd.DataFrame) -> Iterator[tuple[int, list[str]]]:
     if named_index or frame.index.inferred_type == "string":
         new = [name not in frame.columns for name in frame.index.names]
         frame = frame.reset_index(names=None if named_index else "label", drop=not all(new))
-    yield 0, [cell_text(name) for name in frame.columns]
+    yield 0, [_heading(name) for name in frame.columns]
     values = frame.astype(object).where(frame.notna(), None)
     for number, row in enumerate(values.itertuples(index=False, name=None), start=1):
         yield number, [cell_text(value) for value in row]
+
+
+def _heading(name: object) -> str:
+    """The levels of a header on several rows are joined."""
+    return " ".join(map(cell_text, name)) if isinstance(name, tuple) else cell_text(name)
 
 
 def cell_text(value: object) -> str:

@@ -2,38 +2,49 @@
 
 import io
 import zipfile
-from typing import IO
+from collections.abc import Iterator
+from typing import IO, Any
 from xml.etree.ElementTree import Element, iterparse
 
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-from sparsemeta.readers.formats.worksheet import Worksheet, filled_records
+from sparsemeta.readers.formats.worksheet import Merge, Worksheet, as_shown, filled_records
 from sparsemeta.readers.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
 from sparsemeta.readers.problems import InputError
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _VALUE_TYPE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
 
+Block = tuple[range, range]  # rows and columns
+
 
 def worksheets(data: bytes, archive: zipfile.ZipFile, source: str) -> dict[str, Worksheet]:
     with archive.open("content.xml") as xml:
-        sheets = _structure(xml, source)
+        sheets, percentages = _structure(xml, source)
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     for described in book.sheets_metadata:
         sheet = sheets[described.name]
         sheet.visible = described.visible == SheetVisibleEnum.Visible
-        values = book.get_sheet_by_name(described.name).to_python(skip_empty_area=False)
+        values: list[list[Any]] = book.get_sheet_by_name(described.name).to_python(
+            skip_empty_area=False
+        )
+        for numbers, columns in percentages[described.name]:
+            for row in values[numbers.start - 1 : numbers.stop - 1]:
+                for column in range(columns.start, min(columns.stop, len(row))):
+                    row[column] = as_shown(row[column], "%")
         sheet.records = filled_records(values)
     return {described.name: sheets[described.name] for described in book.sheets_metadata}
 
 
-def _structure(xml: IO[bytes], source: str) -> dict[str, Worksheet]:
+def _structure(xml: IO[bytes], source: str) -> tuple[dict[str, Worksheet], dict[str, list[Block]]]:
     """What calamine doesn't give. It builds every cell of a repeated row, so sizes come first."""
     sheets, sheet = {}, Worksheet([], True)
+    percentages, blocks = {}, list[Block]()
     number = height = width = spent = 0
     for _, element in iterparse(xml):
         if element.tag == f"{_TABLE}table":
             sheets[element.get(f"{_TABLE}name", "")], sheet = sheet, Worksheet([], True)
+            percentages[element.get(f"{_TABLE}name", "")], blocks = blocks, []
             number, height, width, spent = 0, 0, 0, spent + height * width
         elif element.tag == f"{_TABLE}table-row":
             first, number = number + 1, number + _times(element, "rows-repeated")
@@ -48,19 +59,38 @@ def _structure(xml: IO[bytes], source: str) -> dict[str, Worksheet]:
                         f"{source}: over the limit of {MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns "
                         f"or {MAX_CELLS:,} cells."
                     )
-                _add_rows(sheet, range(first, number + 1), element, cells)
+                numbers = range(first, number + 1)
+                _add_rows(sheet, numbers, element, cells)
+                blocks += [
+                    (numbers, c) for c, cell in cells if cell.get(_VALUE_TYPE) == "percentage"
+                ]
+            sheet.merges += _merges(element, first)
             element.clear()
-    return sheets
+    return sheets, percentages
+
+
+def _cells(row: Element) -> Iterator[tuple[range, Element]]:
+    """Each with the columns that it is repeated over."""
+    column = 0
+    for cell in row:
+        first, column = column, column + _times(cell, "columns-repeated")
+        yield range(first, column), cell
 
 
 def _filled_cells(row: Element) -> list[tuple[range, Element]]:
-    """Each with the columns that it is repeated over."""
-    cells, column = [], 0
-    for cell in row:
-        columns = range(column, column := column + _times(cell, "columns-repeated"))
-        if cell.get(_VALUE_TYPE) or cell.get(f"{_TABLE}formula") or len(cell):
-            cells.append((columns, cell))
-    return cells
+    return [
+        (columns, cell)
+        for columns, cell in _cells(row)
+        if cell.get(_VALUE_TYPE) or cell.get(f"{_TABLE}formula") or len(cell)
+    ]
+
+
+def _merges(row: Element, number: int) -> Iterator[Merge]:
+    for columns, cell in _cells(row):
+        down, across = _times(cell, "rows-spanned"), _times(cell, "columns-spanned")
+        if down > 1 or across > 1:
+            for left in columns[:MAX_COLUMNS]:
+                yield Merge(number, number + down - 1, left, left + across - 1)
 
 
 def _add_rows(
@@ -69,8 +99,6 @@ def _add_rows(
     if row.get(f"{_TABLE}visibility", "visible") != "visible":
         sheet.hidden_rows.update(numbers)
     for columns, cell in cells:
-        if (span := _times(cell, "rows-spanned")) > 1:
-            sheet.merges.append((columns[0], numbers[0], numbers[0] + span - 1))
         # A formula that was calculated and gave "" has an empty paragraph, but no type.
         if cell.get(f"{_TABLE}formula") and not (cell.get(_VALUE_TYPE) or len(cell)):
             for number in numbers:

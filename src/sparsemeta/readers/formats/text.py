@@ -24,27 +24,33 @@ _WORD = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|(\S+)')
 
 def decode(data: bytes, source: str, encoding: str | None) -> tuple[str, list[str]]:
     """The text with plain line ends, and a note if its encoding had to be guessed."""
-    chosen, notes = encoding or _unicode_encoding(data), []
-    if chosen is None and _is_damaged_utf8(data):
-        chosen, notes = "utf-8", ["Some bytes of the file are not UTF-8 and are shown as \ufffd."]
-    elif chosen is None:
-        chosen = _code_page(data)
-        notes = [
-            f"The file is not Unicode and was read as {chosen}. If names look wrong, give "
-            "--encoding; the counts are the same either way."
-        ]
-    try:
-        text = data.decode(chosen, errors="replace" if notes else "strict")
-    except LookupError:
-        raise InputError(f"unknown encoding '{chosen}'; try utf-8, cp1252 or cp1251") from None
-    except UnicodeError:
-        raise InputError(f"{source}: the file is not {chosen} text. Give --encoding.") from None
+    chosen, notes = choose_encoding(data, source, encoding)
+    text = data.decode(chosen, errors="replace")
     text = text.rstrip("\x00\x1a")
     if "\x00" in text:
         raise InputError(
-            f"{source}: this is not a text, workbook, Stata or SPSS file. Save it as CSV."
+            f"{source}: this is not a text, workbook, R, Stata or SPSS file. Save it as CSV."
         )
     return re.sub(r"\r+\n|\r", "\n", text.replace("\ufeff", "")), notes
+
+
+def choose_encoding(data: bytes, source: str, encoding: str | None) -> tuple[str, list[str]]:
+    """The one that was given, if it fits; or else the likeliest, with a note if that is a guess."""
+    if chosen := encoding or _unicode_encoding(data):
+        try:
+            data.decode(chosen)
+        except LookupError:
+            raise InputError(f"unknown encoding '{chosen}'; try utf-8, cp1252 or cp1251") from None
+        except UnicodeError:
+            raise InputError(f"{source}: the file is not {chosen} text. Give --encoding.") from None
+        return chosen, []
+    if _is_damaged_utf8(data):
+        return "utf-8", ["Some bytes of the file are not UTF-8 and are shown as \ufffd."]
+    chosen = _code_page(data)
+    return chosen, [
+        f"The file is not Unicode and was read as {chosen}. If names look wrong, give "
+        "--encoding; the counts are the same either way."
+    ]
 
 
 def declared_separator(text: str) -> tuple[str | None, str]:

@@ -16,12 +16,12 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((ZIP, _OLE))
 
 
-def worksheets(data: bytes, source: str) -> dict[str, Worksheet]:
+def worksheets(data: bytes, source: str, encoding: str | None) -> dict[str, Worksheet]:
     """Every worksheet by its name, with the values that its formulas last had."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which we don't read
-            sheets = _read(data, source)
+            sheets = _read(data, source, encoding)
     except InputError:
         raise
     except Exception as error:  # the libraries raise almost anything for a damaged file
@@ -34,12 +34,12 @@ def worksheets(data: bytes, source: str) -> dict[str, Worksheet]:
     return sheets
 
 
-def _read(data: bytes, source: str) -> dict[str, Worksheet]:
+def _read(data: bytes, source: str, encoding: str | None) -> dict[str, Worksheet]:
     """Each format's library is slow to import, and so is loaded only for its files."""
     if data.startswith(_OLE):
         from sparsemeta.readers.formats import xls
 
-        return xls.worksheets(data)
+        return xls.worksheets(data, encoding)  # which only files from before Excel 97 need
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if not WORKBOOK_PARTS.intersection(archive.namelist()):
             raise InputError(

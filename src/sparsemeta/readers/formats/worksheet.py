@@ -1,10 +1,12 @@
 """A sheet of a workbook: its values, and what is hidden, merged or never calculated."""
 
 import re
-from bisect import bisect_right
-from collections.abc import Collection, Iterable, Sequence
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby, islice
+from typing import NamedTuple
 
 from sparsemeta.readers.formats.cells import Records, cell_text
 from sparsemeta.readers.limits import MAX_COLUMNS, MAX_ROWS
@@ -19,6 +21,15 @@ RECALCULATE = (
 _LISTED = 40
 
 
+class Merge(NamedTuple):
+    """Cells that are shown as one, with the value of the top left. The bounds are included."""
+
+    top: int
+    bottom: int
+    left: int
+    right: int
+
+
 @dataclass
 class Worksheet:
     """Rows count from 1, as the user sees them, and columns from 0."""
@@ -26,24 +37,49 @@ class Worksheet:
     records: Records
     visible: bool
     hidden_rows: set[int] = field(default_factory=set)
-    merges: list[tuple[int, int, int]] = field(default_factory=list)  # column, top, bottom
+    merges: list[Merge] = field(default_factory=list)
     unstored: dict[int, list[int]] = field(default_factory=dict)  # by row: valueless formulas
     # Rows of an xls file, which stores a formula that was never calculated as one that gave "".
     empty_formulas: list[int] = field(default_factory=list)
 
-    def spread_labels(self, header_row: int, name_columns: Collection[int]) -> None:
-        """Repeat a label on the rows that it is merged over. A count would be counted twice."""
-        cells = dict(self.records)  # rows with nothing of their own are absent, and stay so
-        numbers = list(cells)
-        for column, top, bottom in self.merges:
-            first = cells.get(top, [])
-            label = first[column] if top > header_row and column < len(first) else ""
-            if not label or not (column in name_columns or _is_words(label)):
-                continue
-            for number in numbers[bisect_right(numbers, top) : bisect_right(numbers, bottom)]:
-                if any(map(str.strip, row := cells[number])):
+    def clear_covered(self) -> list[tuple[int, int]]:
+        """Blank the values that lie unseen under merged cells, and give their places."""
+        cleared = []
+        for merge, number, row in self._merged_rows():
+            first = merge.left + 1 if number == merge.top else merge.left
+            for column in range(first, min(merge.right + 1, len(row))):
+                if row[column].strip():
+                    row[column] = ""
+                    cleared.append((number, column))
+        return cleared
+
+    def spread_labels(self, header_row: int, name_columns: Collection[int]) -> dict[int, list[int]]:
+        """Repeat a label on the rows that it is merged over. A count would be counted twice.
+
+        Gives, by row, the columns of the cells that were therefore left blank.
+        """
+        label, left_blank = "", defaultdict(list)
+        previous = None
+        for merge, number, row in self._merged_rows():
+            column = merge.left
+            if merge is not previous:
+                is_top = number == merge.top > header_row and column < len(row)
+                label, previous = row[column] if is_top else "", merge
+            elif label and any(map(str.strip, row)):
+                if column in name_columns or _is_words(label):
                     row.extend([""] * (column + 1 - len(row)))
                     row[column] = label
+                else:
+                    left_blank[number].append(column)
+        return dict(left_blank)
+
+    def _merged_rows(self) -> Iterator[tuple[Merge, int, list[str]]]:
+        """Each merge with each of its rows. Rows with nothing of their own are absent."""
+        numbers = [number for number, _ in self.records]
+        for merge in self.merges:
+            rows = slice(bisect_left(numbers, merge.top), bisect_right(numbers, merge.bottom))
+            for number, row in self.records[rows]:
+                yield merge, number, row
 
     def hidden_note(self, numbers: Iterable[int], skip: bool) -> list[Alert]:
         """A note on those of these rows that the user doesn't see, if there are any."""
@@ -76,6 +112,13 @@ def filled_records(rows: Iterable[Sequence[object]]) -> Records:
         if any(value not in (None, "") for value in row)
     )
     return list(islice(filled, MAX_ROWS + 2))
+
+
+def as_shown(value: object, number_format: str) -> object:
+    """A cell that shows 55% stores 0.55."""
+    if isinstance(value, int | float) and "%" in re.sub(r'"[^"]*"|[\\_*].', "", number_format):
+        return f"{cell_text(100.0 * value)}%"
+    return value
 
 
 def addresses(cells: Collection[tuple[int, int]], most: int = 5) -> str:

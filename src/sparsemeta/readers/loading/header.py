@@ -1,10 +1,11 @@
 """Finding the header among the rows of a file."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable
 
 from sparsemeta.readers.limits import MAX_COLUMNS, MAX_ROWS
-from sparsemeta.readers.numbers import is_number
+from sparsemeta.readers.numbers import is_missing, is_number
 from sparsemeta.readers.problems import InputError, plain
 from sparsemeta.readers.sheet import Row, Sheet
 
@@ -44,11 +45,43 @@ def below_header(name: str, rows: list[Row], position: int) -> Sheet:
     if not rows:
         raise InputError(f"{name}: there is nothing in it.")
     header = rows[position].cells
-    if position > 0:
+    if _is_continued(rows[position], rows[position + 1 : position + 1 + HEADER_SEARCH]):
+        header = _joined(rows[position], rows[position + 1])
+        position += 1
+    elif position > 0:
         header = _with_upper_headings(rows[position - 1], header)
     if len(rows) == position + 1:
         raise InputError(f"{name}: there are no rows below the header.")
     return Sheet(name, header, tuple(rows[position + 1 :]))
+
+
+def _is_continued(header: Row, below: list[Row]) -> bool:
+    """Whether the next row heads columns of numbers that the header leaves unnamed or alike."""
+    if len(below) < 2:
+        return False
+    lower, *body = below
+    if any(is_number(cell) or re.match(r"\d+ ?(/|of )", cell) for cell in lower.cells):
+        return False
+    uses = Counter(header.cells)
+    named = [
+        column
+        for column, cell in enumerate(lower.cells)
+        if not is_missing(cell) and any(is_number(row[column]) for row in body)
+    ]
+    return len(named) > 1 and any(not header[c] or uses[header[c]] > 1 for c in named)
+
+
+def _joined(upper: Row, lower: Row) -> tuple[str, ...]:
+    """An upper heading also stands over the columns to its right that have none."""
+    joined, above = [], ""
+    for column in range(max(len(upper.cells), len(lower.cells))):
+        above = upper[column] or above
+        if lower[column] in ("", upper[column]):
+            joined.append(upper[column])
+            above = ""
+        else:
+            joined.append(f"{above} {lower[column]}".strip())
+    return tuple(joined)
 
 
 def _with_upper_headings(upper: Row, header: tuple[str, ...]) -> tuple[str, ...]:

@@ -18,9 +18,15 @@ from sparsemeta.readers.sheet import Row, Sheet
 
 
 def from_workbook(
-    data: bytes, name: str, known: Known, chosen: str | None, skip_hidden: bool
+    data: bytes,
+    name: str,
+    known: Known,
+    chosen: str | None,
+    skip_hidden: bool,
+    encoding: str | None,
 ) -> Sheet:
-    book = workbook.worksheets(data, name)
+    book = workbook.worksheets(data, name, encoding)
+    unseen = {title: page.clear_covered() for title, page in book.items()}
     title = _choose_sheet(book, name, known, chosen)
     page = book[title]
     if len(book) > 1:
@@ -30,12 +36,18 @@ def from_workbook(
     _refuse_formula_rows(page, rows, position, name, known)
     header, header_row = below_header(name, rows, position).header, rows[position].number
     naming = {key(heading) for heading in (*STUDY, "year")}  # here a number is a name too
-    page.spread_labels(header_row, {c for c, cell in enumerate(header) if key(cell) in naming})
+    covered = page.spread_labels(
+        header_row, {c for c, cell in enumerate(header) if key(cell) in naming}
+    )
     sheet = below_header(name, tidy_rows(page.records, name), position)
     if chosen is None and not page.visible:
         sheet.notes.append(f"Sheet '{plain(title)}' is hidden, but was read: no other has a table.")
     sheet.notes.extend(page.hidden_note((row.number for row in sheet.rows), skip_hidden))
     sheet.notes.extend(page.formula_note(header_row))
+    if unseen[title]:
+        sheet.notes.append(
+            f"Values that lie unseen under merged cells were not read: {addresses(unseen[title])}."
+        )
     if skip_hidden:
         sheet = replace(
             sheet, rows=tuple(r for r in sheet.rows if r.number not in page.hidden_rows)
@@ -51,7 +63,9 @@ def from_workbook(
     by_column = defaultdict(list)
     for number, column in cells:
         by_column[column].append((number, column))
-    return replace(sheet, unstored={c: addresses(at) for c, at in by_column.items()})
+    return replace(
+        sheet, covered=covered, unstored={c: addresses(at) for c, at in by_column.items()}
+    )
 
 
 def _choose_sheet(book: dict[str, Worksheet], name: str, known: Known, chosen: str | None) -> str:
