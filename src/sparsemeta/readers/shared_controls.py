@@ -91,13 +91,17 @@ def shared_controls(sheet: Sheet, entries: list[TrialEntry]) -> list[SharedContr
     }
     # What one outcome shows of a trial holds for its other outcomes, which may have no events.
     confirmed = {
-        hint
+        entry.name
         for found in candidates
         if _is_distinctive(*found[0].counts[2:])
-        for hint, holders in Counter(h for entry in found for h in hints[entry.row]).items()
-        if holders > 1
+        for arms in _linked(found, hints)
+        for entry in arms
     }
-    trusted = {row: {h for h in own if h.is_firm or h in confirmed} for row, own in hints.items()}
+    trusted = {
+        entry.row: {hint for hint in hints[entry.row] if hint.is_firm or entry.name in confirmed}
+        for found in candidates
+        for entry in found
+    }
     return [SharedControls(arms) for found in candidates for arms in _linked(found, trusted)]
 
 
@@ -140,13 +144,13 @@ def _is_distinctive(events: float, size: float) -> bool:
 
 
 def _series(entries: list[TrialEntry]) -> set[str]:
-    """First words that number separate trials, as ISIS does, since their controls differ."""
+    """Starts of names that number separate trials, as ISIS does, since their controls differ."""
     controls = defaultdict(set)
     for entry in entries:
         words = _WORD.findall(entry.name.casefold())
-        if len(words) > 1 and (words[1][0].isdecimal() or len(words[1]) == 1):
-            controls[words[0], entry.group].add(entry.counts[2:])
-    return {word for (word, _), found in controls.items() if len(found) > 1}
+        if len(words) > 1 and (words[-1].isdecimal() or len(words[1]) == 1):
+            controls[" ".join(words[:-1]), entry.group].add(entry.counts[2:])
+    return {start for (start, _), found in controls.items() if len(found) > 1}
 
 
 def _name_hints(name: str, series: set[str]) -> Iterator[_Hint]:
@@ -154,12 +158,12 @@ def _name_hints(name: str, series: set[str]) -> Iterator[_Hint]:
         return
     words = _WORD.findall(_ABOUT_AN_ARM.sub(" ", name.casefold()))
     yield _Hint("name without its dose", " ".join(words), is_firm=bool(words))
-    if not words:
+    if not words or " ".join(words[:-1]) in series:
         return
     dated = next((i for i, word in enumerate(words) if _YEAR.fullmatch(word)), None)
     if dated is not None:
         length = dated + 1
-    elif words[0].isalpha() and (words[0] in _GENERIC | series or len(words[0]) < 3):
+    elif words[0].isalpha() and (words[0] in _GENERIC or len(words[0]) < 3):
         length = 2
     else:
         length = 1
