@@ -151,3 +151,21 @@ def test_the_method_in_r_agrees_with_ours(tmp_path):
     printed = subprocess.check_output([*done.args, "--format", "csv"], cwd=tmp_path, text=True)
     estimates = pd.read_csv(io.StringIO(printed)).set_index("method").estimate
     assert estimates["METAFOR"] == pytest.approx(estimates["DL"])
+
+
+@pytest.mark.skipif(not shutil.which("Rscript"), reason="R is not installed")
+def test_r_calls_fit_and_gets_what_metafor_does(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+    assert not list(follow(read("library.md", "From R"), tmp_path))
+    check = """
+        source("fit.R")
+        given <- list(measure = "IRR", x1i = trials$x1i, t1i = trials$t1i, x2i = trials$x2i)
+        given$t2i <- trials$t2i
+        theirs <- c(coef(do.call(metafor::rma.mh, given)), coef(do.call(metafor::rma, given)))
+        stopifnot(length(fits$estimate) == 2, abs(fits$estimate - theirs) < 1e-5)
+        stopifnot(inherits(try(sparsemeta_fit(trials), silent = TRUE), "try-error"))
+    """
+    (tmp_path / "check.R").write_text(check, encoding="utf-8")
+    done = subprocess.run(["Rscript", "check.R"], cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert "give --measure IRR" in done.stderr
