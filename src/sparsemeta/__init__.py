@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from sparsemeta.plugins.contract import check as check
     from sparsemeta.plugins.loading import generator as generator
     from sparsemeta.plugins.loading import method as method
+    from sparsemeta.plugins.loading import metric as metric
 
 _EXPORTS = {
     "Advice": "analysis.advice.api",
@@ -34,6 +35,7 @@ _EXPORTS = {
     "generator": "plugins.loading",
     "load_case": "analysis.api",
     "method": "plugins.loading",
+    "metric": "plugins.loading",
 }
 
 __all__ = [*_EXPORTS]

@@ -20,6 +20,7 @@ def _elsewhere(tmp_path, monkeypatch):
         registry.unregister(method.name)
     plugins.METHODS.clear()
     plugins.GENERATORS.clear()
+    plugins.METRICS.clear()
 
 
 @pytest.fixture
@@ -30,6 +31,7 @@ def write():
         if name.endswith(".R") and not shutil.which("Rscript"):
             pytest.skip("R is not installed")
         imports = "import numpy as np\nimport sparsemeta\n" if name.endswith(".py") else ""
+        Path(name).parent.mkdir(exist_ok=True)
         Path(name).write_text(imports + textwrap.dedent(text).lstrip("\n"), encoding="utf-8")
         return name
 

@@ -7,10 +7,16 @@ import pytest
 import yaml
 
 import sparsemeta
+from sparsemeta.core.batch import Batch
+from sparsemeta.core.counts import Tables
+from sparsemeta.core.options import Options
+from sparsemeta.estimators.fitting import fit_batch
+from sparsemeta.estimators.registry import lookup
 from sparsemeta.planning import own_studies
 from sparsemeta.planning.configuration import ConfigError, completed
 from sparsemeta.planning.simulations import Simulation
 from sparsemeta.plugins.describe import describe
+from sparsemeta.simulation.metrics import score
 from sparsemeta.simulation.sampling import draw
 
 ROOT = Path(__file__).parents[2]
@@ -38,6 +44,9 @@ BOTH = """
         ({"n2i": [5, 0, 7]}, "n2i = 0 in replicate 1, trial 2"),
         ({"ai": np.full((4, 3), np.nan)}, "other than finite numbers"),
         ({"ai": np.ones((3, 4))}, "shape (3, 4), not replicates x k"),
+        ({"k": [1, 2, 3, 4]}, "a k that is not a whole number for each replicate, of at most 3"),
+        ({"k": [1, 0, 3, 3]}, "no trials in replicate 2"),
+        ({"ci": [[0], [0], [0], [0, 0]]}, "ci with other numbers of trials"),
         ({"thetta": 1}, "unknown key 'thetta'"),
         ({"theta": [1, 2]}, "one a replicate"),
         ({"tau2": -1}, "negative tau2"),
@@ -56,26 +65,48 @@ def test_the_generators_own_truth_comes_before_the_designs():
     assert (truth["theta"].tolist(), truth["tau2"]) == ([0, 1, 2, 3], 0.5)
 
 
-@pytest.mark.parametrize(
-    ("old", "new", "changed"),
-    [
-        ("SIZE = 50", "SIZE = 50  # a remark", []),
-        ("0.3", "0.4", ["methods"]),
-        ("x / 2", "x / 3", ["methods"]),
-        ("return RISK", "return RISK / 2", ["methods", "generators"]),
-        ("SIZE = 50", "SIZE = 60", ["methods", "generators"]),
-        ("0.1, 0.2", "0.2, 0.2", ["methods", "generators"]),
-    ],
-)
-def test_a_generators_version_outlives_an_edit_to_a_method_beside_it(write, old, new, changed):
-    before, after = (describe(Path(write("a.py", text))) for text in (BOTH, BOTH.replace(old, new)))
-    assert [kind for kind in ("methods", "generators") if before[kind] != after[kind]] == changed
+def test_the_number_of_trials_may_vary_in_either_form():
+    lists = {"ai": [[1, 2], [3]], "n1i": [[5, 6], [7]], "ci": [[0, 1], [2]], "n2i": 9}
+    padded = {"ai": [[1, 2], [3, np.nan]], "ci": np.array([[0, 1], [2, 99]]), "k": [2, 1]}
+    for returned in (lists, lists | padded):
+        sparsemeta.generator("uneven")(lambda rng, replicates, theta, given=returned: given)
+        tables = draw("uneven", {"theta": 0}, 1, 2, {}).tables
+        expected = [[[1, 2], [3, 0]], [[5, 6], [7, 0]], [[0, 1], [2, 0]], [[9, 9], [9, 0]]]
+        assert np.array(tables.columns).tolist() == expected
 
 
-def test_a_module_beside_the_file_counts_as_part_of_it(write):
-    write("helper_beside.py", "X = 1")
-    found = describe(Path(write("a.py", "    import helper_beside" + BOTH)))
-    assert list(found["files"]) == ["a.py", "helper_beside.py"]
+def test_person_time_may_be_fractional_and_below_the_events():
+    rates = {"x1i": [[7, 0]], "t1i": 0.5, "x2i": [[1, 2]], "t2i": [1.5, 2.5]}
+    sparsemeta.generator("rates")(lambda rng, replicates, theta: rates)
+    assert draw("rates", {"theta": 0}, 1, 1, {}).tables.n2i.tolist() == [[1.5, 2.5]]
+
+
+@pytest.mark.slow
+def test_a_generator_in_r_gets_its_factors_and_repeats_with_the_seed(write):
+    text = """
+        generate <- function(replicates, k, theta, size = "small", uneven = FALSE) {
+          if (k == 4) stop("not four")
+          n <- if (size == "large") 1000 else 10
+          if (uneven) {
+            counts <- lapply(seq_len(replicates), function(r) rep(r, r))
+            return(list(ai = counts, n1i = n, ci = counts, n2i = n))
+          }
+          list(ai = matrix(seq_len(replicates * k), replicates), n1i = n,
+               ci = matrix(rbinom(replicates * k, n, 0.5), replicates), n2i = n + seq_len(k),
+               tau2 = rep(theta / 2, replicates))
+        }
+    """
+    about = describe(Path(write("DRAW.R", text)))["generators"]["DRAW"]
+    assert (about["needs"], about["takes"]) == (["k", "theta"], ["k", "theta", "size", "uneven"])
+    cell = {"k": 3, "theta": 0.1, "size": "large"}
+    first, again, other = (draw("DRAW", cell, seed, 2, {}) for seed in (1, 1, 2))
+    assert first.tables.ai.tolist() == [[1, 3, 5], [2, 4, 6]]
+    assert first.tables.n2i[1].tolist() == [1001, 1002, 1003]
+    assert first.truth["tau2"].tolist() == [0.05, 0.05]
+    assert first.tables.ci.tolist() == again.tables.ci.tolist() != other.tables.ci.tolist()
+    assert draw("DRAW", cell | {"uneven": True}, 1, 2, {}).tables.ai.tolist() == [[1, 0], [2, 2]]
+    with pytest.raises(sparsemeta.InputError, match=r"DRAW\.R: not four \(in generate, line 1, at"):
+        draw("DRAW", cell | {"k": 4}, 1, 2, {})
 
 
 def design(entry, plugins=()):
@@ -112,3 +143,34 @@ def test_a_built_in_generator_keeps_its_default_levels_and_gets_the_standard_con
     (grid,) = found["grids"]
     assert (grid["k"], grid["tau2"], grid["event_dist"]) == ([3], [0.01], ["binomial"])
     assert found["options"] == {"convention": "standard", "measure": "RR"}
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        Options("RR", convention="thesis", correction="reciprocal"),
+        Options("OR", correction="empirical"),
+        Options("RD", convention="revman"),
+        Options("RR", variances="berkey", drop_double_zero=True),
+    ],
+)
+def test_absent_trials_change_no_fit_and_no_metric(options):
+    rng = np.random.default_rng(2)
+    counts, (ai, ci) = np.array([5, 2, 1, 4, 2, 3]), rng.binomial(60, 0.03, (2, 6, 5))
+    drawn = {"ai": ai, "n1i": 60, "ci": ci, "n2i": 70, "k": counts}
+    sparsemeta.generator("uneven")(lambda rng, replicates, theta, tau2: drawn)
+    sample = draw("uneven", {"theta": 0.1, "tau2": 0.2}, 1, 6, {})
+    whole = Batch(sample.tables, options)
+    each = [Batch(Tables.of(ai[r, :k], 60, ci[r, :k], 70), options) for r, k in enumerate(counts)]
+    for method in map(lookup, ["DL", "MH", "HO", "CO1", "Peto"]):
+        together, alone = fit_batch(method, whole), [fit_batch(method, batch) for batch in each]
+        assert together.note.tolist() == [fit.note[0] for fit in alone]
+        for field in ("estimate", "se", "se_hksj", "tau2", "k"):
+            np.testing.assert_allclose(together[field], [fit[field][0] for fit in alone])
+
+    def relative_width(batch):
+        fits = {lookup("FE"): fit_batch(lookup("FE"), batch)}
+        found = score(fits, batch, sample.truth, ["wald"])
+        return next(one.summary.value[0] for one in found if one.metric == "error_mean")
+
+    assert relative_width(whole) == pytest.approx(np.nanmean([*map(relative_width, each)]))

@@ -7,7 +7,12 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import sparsemeta
+from sparsemeta.core.batch import Batch
 from sparsemeta.core.counts import Tables
+from sparsemeta.core.errors import OptionError
+from sparsemeta.core.options import Options
+from sparsemeta.estimators.fitting import fit_batch
+from sparsemeta.estimators.registry import lookup
 from sparsemeta.plugins.loading import load
 
 # The first count tells the meta-analyses apart.
@@ -88,6 +93,8 @@ def test_a_method_without_tau2_assumes_a_common_effect(fit):
         ("a.py", python("pass", ", measures=['HR']"), "a.py, line 3: MINE: `measures`"),
         ("a.py", python("return {'tau2': 0}").replace("MINE", "reml"), "line 3: 'reml' is a built"),
         ("a.py", python("return {'tau2': 0}") * 2, "line 6: 'MINE' is already in a.py, line 3"),
+        ("a.py", python("pass", ", returns=['i2']"), "`returns` has 'i2', for which"),
+        ("a.py", python("pass").replace("trials", "trials, lam"), "parameter lam needs a default"),
         ("a.txt", "", "a.txt: a plug-in's name must end in .py or .R"),
         ("A.R", "x <- 1\nfit <- function(t) )\n", "A.R, line 2: unexpected ')'"),
         ("A.R", "x <- 1\nlibrary(absent)\n", "A.R, line 2: there is no package called"),
@@ -165,3 +172,36 @@ def test_if_r_ends_that_fit_fails_and_the_next_goes_on(write, fit):
     found = fit("MINE", THREE)
     assert found.failed.tolist() == [False, True, False]
     assert "R ended" in found.note[1]
+
+
+PENALISED = {
+    "pen.py": """
+        @sparsemeta.method("PEN", measures=["OR"], returns=["p"])
+        def pen(trials, lam=0.5, form="plain", twice=False, shift=None):
+            scale = (2 if twice else 1) * (10 if form == "gr\xfc\xdf" else 1)
+            return {"tau2": lam * scale + (shift or 0), "p": np.nan if trials.ai[0] == 2 else 0.25}
+    """,
+    "PEN.R": """
+        measures <- "OR"
+        returns <- "p"
+        fit <- function(trials, lam = 1/2, form = "plain", twice = FALSE, shift = 0 * pi) {
+          scale <- (if (twice) 2 else 1) * (if (nchar(form) == 4) 10 else 1)
+          list(tau2 = lam * scale + shift, p = if (trials$ai[1] == 2) NA else 0.25)
+        }
+    """,
+}
+
+
+@pytest.mark.parametrize("file", PENALISED)
+def test_a_method_has_parameters_measures_and_further_numbers(write, file):
+    load([write(file, PENALISED[file])])
+    method, batch = lookup("PEN"), Batch(THREE, Options("OR"))
+    assert method.measures == ("OR",)
+    assert method.values({}) == {"lam": 0.5, "form": "plain", "twice": False, "shift": None}
+    usual = fit_batch(method, batch)
+    assert usual.tau2.tolist() == [0.5] * 3
+    assert_array_equal(usual["p"], [0.25, np.nan, 0.25])
+    given = {"lam": 0.1, "form": "gr\xfc\xdf", "twice": True, "shift": 3}
+    assert fit_batch(method.at(given), batch).tau2.tolist() == [0.1 * 20 + 3] * 3
+    with pytest.raises(OptionError, match="PEN has no parameter 'lambda'; its parameters are lam,"):
+        method.at({"lambda": 1})

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -27,7 +27,12 @@ class Batch:
 
     @cached_property
     def corrected(self) -> Tables:
-        return correct(self.tables, self.options)
+        tables = self.tables
+        if not (present := tables.present).all():
+            # An absent trial is never kept, but its 0/0 must not spoil a sum over the others.
+            n1i, n2i = np.where(present, tables.n1i, 1.0), np.where(present, tables.n2i, 1.0)
+            tables = replace(tables, n1i=n1i, n2i=n2i)
+        return correct(tables, self.options)
 
     @cached_property
     def effects(self) -> Effects:
@@ -58,7 +63,7 @@ class Batch:
         """The trials that a method working on the raw counts is given."""
         if self.options.drop_double_zero:
             return ~self.tables.double_zero
-        return np.ones(self.tables.ai.shape, dtype=bool)
+        return self.tables.present
 
     @cached_property
     def kept_effects(self) -> BoolArray:

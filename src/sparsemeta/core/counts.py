@@ -53,6 +53,11 @@ class Tables:
         return self.n2i - self.ci
 
     @property
+    def present(self) -> BoolArray:
+        """False for the rows of zeros that fill out a replicate with fewer trials than `k`."""
+        return self.n1i > 0
+
+    @property
     def double_zero(self) -> BoolArray:
         """No event in either arm."""
         return (self.ai == 0) & (self.ci == 0)

@@ -29,7 +29,7 @@ def check(*targets: str | Path) -> dict[str, list[str]]:
     A target is a plug-in file or a method's name. Raises InputError if it is neither.
     """
     files = [Path(t) for t in targets if Path(t).suffix.lower() in (".py", ".r")]
-    plugins = [plugin for file in files for plugin in loading.read(file)]
+    plugins = [plugin for file in files for plugin in loading.read(file).plugins]
     loading.register(plugins)
     names = [plugin.name for plugin in plugins if isinstance(plugin, PluginMethod)]
     try:

@@ -1,69 +1,73 @@
 """`python -m sparsemeta.plugins.describe FILE OUTPUT`: check a plug-in, and say what it defines.
 
 Planning asks this of another process, so that it runs neither the user's code nor NumPy itself.
+An earlier description of the file may come on standard input.
 """
 
-import inspect
 import json
 import sys
+from collections.abc import Mapping
+from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
-from sparsemeta.estimators.registry import lookup
+from sparsemeta.core.errors import InputError
 from sparsemeta.plugins import loading
 from sparsemeta.plugins.generators import PluginGenerator
-from sparsemeta.plugins.versions import code_version
-from sparsemeta.readers.problems import InputError
-from sparsemeta.support.files import write_text
+from sparsemeta.plugins.methods import PluginMethod
+from sparsemeta.plugins.own_metrics import PluginMetric
+from sparsemeta.plugins.own_modules import OwnModules
+from sparsemeta.plugins.plugin import Plugin
+from sparsemeta.plugins.provenance import Provenance, shown
+from sparsemeta.support.files import checksum, write_text
 from sparsemeta.support.fingerprint import digest
 
 
-def describe(path: Path) -> dict[str, Any]:
-    before = set(sys.modules)
-    plugins = loading.read(path)
-    loading.register(plugins)
-    folder = path.resolve().parent
-    imported = [name.partition(".")[0] for name in sys.modules.keys() - before]
-    # The user's own modules, beside the file or in a package there.
-    beside = {
-        Path(file).resolve()
-        for name, module in list(sys.modules.items())
-        if (top := name.partition(".")[0]) in imported
-        and (file := getattr(module, "__file__", None))
-        and any(map(Path(file).resolve().is_relative_to, [folder / top, folder / f"{top}.py"]))
-    }
-    helpers = [path.parent / file.relative_to(folder) for file in sorted(beside)]
-    shared = [code_version(file) for file in helpers]
-    described: dict[str, Any] = {"methods": {}, "generators": {}, "seconds": {}}
-    for plugin in plugins:
-        about: dict[str, Any] = {"line": plugin.line}
-        if isinstance(plugin, PluginGenerator):
-            others = [other.line for other in plugins if other is not plugin and other.file == path]
-            about |= _factors(plugin)
-            about["version"] = digest(repr([code_version(path, others), shared]))
-            described["generators"][plugin.name] = about
+def describe(path: Path, earlier: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    """Each plug-in by kind and name, the checksums of the `files` read, and those found `absent`.
+
+    A method that is as it was in `earlier` is not called.
+    """
+    # R reads the file itself. If it is edited meanwhile, the next look must see a change.
+    at_first = {shown(path): checksum(path)} if path.is_file() else {}
+    file = loading.read(path)
+    provenance = Provenance(file)
+    described: dict[str, Any] = {"methods": {}, "generators": {}, "metrics": {}}
+    for plugin in file.plugins:
+        then = (earlier or {}).get(plugin.kind, {}).get(plugin.name, {})
+        has_answered = then.get("facts", {}).get("has_answered")
+        if has_answered and not provenance.changed(plugin, then["code"]):
+            about = dict(then)
         else:
-            about["measures"] = lookup(plugin.name).measures
-            about["version"] = digest(repr([code_version(path), shared]))
-            described["methods"][plugin.name] = about
-            described["seconds"][plugin.name] = plugin.seconds_a_fit()
-    return described | {"files": [str(file) for file in [path, *helpers]]}
+            about = _about(plugin) | {"code": provenance.code(plugin)}
+        about["version"] = digest(repr(sorted(about["code"].values())))
+        about |= {"defined_in": shown(plugin.file), "line": plugin.line, "doc": plugin.doc}
+        described[plugin.kind][plugin.name] = about
+    loading.register(file.plugins, {n: about["facts"] for n, about in described["methods"].items()})
+    read = {name for kind in described.values() for each in kind.values() for name in each["code"]}
+    files = {name: _checksum(file, Path(name)) for name in sorted(read)}
+    return described | {"files": files | at_first, "absent": sorted(map(shown, provenance.absent))}
 
 
-def _factors(plugin: PluginGenerator) -> dict[str, Any]:
-    """The factors that a generator needs, and those that it takes; None if it takes any."""
-    parameters = list(inspect.signature(plugin.function).parameters.values())
-    named = [p for p in parameters[2:] if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)]
-    takes_any = any(p.kind is p.VAR_KEYWORD for p in parameters)
-    return {
-        "needs": [p.name for p in named if p.default is p.empty],
-        "takes": None if takes_any else [p.name for p in named],
-    }
+def _about(plugin: Plugin) -> dict[str, Any]:
+    if isinstance(plugin, PluginMethod):
+        facts = plugin.facts()
+        return {"facts": facts, "seconds": plugin.seconds_a_fit()}
+    if isinstance(plugin, PluginMetric):
+        return {"title": plugin.title, "by_interval": plugin.by_interval} | plugin.tried()
+    assert isinstance(plugin, PluginGenerator)
+    return plugin.factors()
+
+
+def _checksum(file: loading.PluginFile, part: Path) -> str:
+    if isinstance(file.runner, OwnModules):
+        return sha256(file.runner.source(part)).hexdigest()
+    return checksum(part)
 
 
 if __name__ == "__main__":
     try:
-        answer = describe(Path(sys.argv[1]))
+        answer = describe(Path(sys.argv[1]), json.loads(sys.stdin.read() or "{}"))
     except InputError as error:
         answer = {"problem": str(error)}
     write_text(sys.argv[2], json.dumps(answer))

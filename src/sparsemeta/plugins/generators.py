@@ -1,16 +1,17 @@
 """A user's function as a study's generator, with the checks on what it draws."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
-from sparsemeta.core.counts import COLUMNS, Tables
-from sparsemeta.plugins.methods import explained
-from sparsemeta.plugins.seeding import contained
-from sparsemeta.readers.problems import InputError
+from sparsemeta.core.arrays import BoolArray, FloatArray, IntArray
+from sparsemeta.core.counts import RateTables, Tables
+from sparsemeta.core.errors import InputError
+from sparsemeta.core.measures import PARTICIPANTS, PERSON_TIME
+from sparsemeta.plugins.methods import Failure, Malformed
+from sparsemeta.plugins.plugin import Plugin, explained
 from sparsemeta.simulation.grid import Cell
 from sparsemeta.simulation.sample import Sample
 
@@ -18,58 +19,127 @@ _TRUTHS = ("theta", "tau2")
 
 
 @dataclass(frozen=True)
-class PluginGenerator:
-    name: str
-    function: Callable[..., Any]
-    file: Path
-    line: int
+class PluginGenerator(Plugin):
+    kind: ClassVar[str] = "generators"
+    given: ClassVar[int] = 2
 
     def generate(self, cell: Cell, rng: np.random.Generator, replicates: int) -> Sample:
         """Raises InputError if the function fails, or returns what no trials could have."""
         at = ", ".join(f"{factor}={level}" for factor, level in cell.items())
+        where = f"{self.place}: {self.name}, at {at},"
         try:
-            with contained() as seed:
+            with self.running() as seed:
                 seed(int(rng.spawn(1)[0].integers(2**31)))
                 returned = self.function(rng, replicates, **cell)
+        except Malformed as problem:
+            raise InputError(f"{where} {problem}.") from None
+        except Failure as failure:
+            raise InputError(f"{failure} (in generate, line {self.line}, at {at})") from None
         except (Exception, SystemExit) as error:
             raise InputError(f"{explained(error, self.file)} (at {at})") from None
         try:
             return Sample(_tables(returned, cell, replicates), _truth(returned, cell, replicates))
         except ValueError as problem:
-            where = f"{self.file}, line {self.line}: {self.name}, at {at},"
             raise InputError(f"{where} {problem}.") from None
+
+    def factors(self) -> dict[str, Any]:
+        """The factors that it needs, and those that it takes; None if it takes any."""
+        takes_any = any(argument.kind == "any" for argument in self.arguments)
+        return {
+            "needs": [argument.name for argument in self.arguments if argument.kind == "required"],
+            "takes": None if takes_any else [argument.name for argument in self.arguments],
+        }
 
 
 def _tables(returned: Any, cell: Cell, replicates: int) -> Tables:
-    if not (isinstance(returned, Mapping) and returned.keys() >= set(COLUMNS)):
-        raise ValueError(f"must return a dictionary with {', '.join(COLUMNS)}")
-    if unknown := [key for key in returned if key not in COLUMNS + _TRUTHS]:
-        known = ", ".join(COLUMNS + _TRUTHS)
-        raise ValueError(f"returned the unknown key {unknown[0]!r}; the keys are {known}")
-    columns = {name: _numbers(returned, name) for name in COLUMNS}
-    shape = replicates, cell.get("k", max([1, *columns["ai"].shape[-1:]]))
-    for name, column in columns.items():
-        # Sizes may be the same in every replicate, or every trial.
-        allowed = (
-            [shape]
-            if name in ("ai", "ci")
-            else [shape, shape[1:], (1, shape[1]), (shape[0], 1), ()]
-        )
-        if column.shape not in allowed:
-            raise ValueError(
-                f"returned {name} in the shape {column.shape}, not replicates x k, {shape}"
+    """Where a replicate has fewer trials than the most, the rest are absent: all four are 0."""
+    names = _count_names(returned)
+    present = _present(returned, names[0], cell, replicates)
+    columns = [_column(returned, name, present, name in names[::2]) for name in names]
+    has_time = names == PERSON_TIME.columns
+    for (events, size), (x, n) in ((names[:2], columns[:2]), (names[2:], columns[2:])):
+        impossible = (x < 0) | (x % 1 != 0) | (x > 2**53) | (n <= 0)
+        if has_time:
+            rule = "Events are whole numbers, and an arm's person-time is above 0"
+        else:
+            impossible |= (x > n) | (n > 2**53) | (n % 1 != 0)
+            rule = (
+                "Counts are whole numbers, and an arm has at least one participant and no more "
+                "events than participants"
             )
-    tables = Tables.of(*columns.values())
-    for events, size in (("ai", "n1i"), ("ci", "n2i")):
-        x, n = getattr(tables, events), getattr(tables, size)
-        impossible = (x < 0) | (x > n) | (n < 1) | (n > 2**53) | (x % 1 != 0) | (n % 1 != 0)
-        for replicate, trial in np.argwhere(impossible)[:1]:
+        for replicate, trial in np.argwhere(impossible & present)[:1]:
             raise ValueError(
                 f"returned {events} = {x[replicate, trial]:g} of {size} = {n[replicate, trial]:g} "
-                f"in replicate {replicate + 1}, trial {trial + 1}. Counts are whole numbers, and "
-                "an arm has at least one participant and no more events than participants"
+                f"in replicate {replicate + 1}, trial {trial + 1}. {rule}"
             )
-    return tables
+    return (RateTables if has_time else Tables).of(*columns)
+
+
+def _count_names(returned: Any) -> tuple[str, ...]:
+    keys = returned.keys() if isinstance(returned, Mapping) else set()
+    for names in (PARTICIPANTS.columns, PERSON_TIME.columns):
+        if keys >= set(names):
+            known = (*names, *_TRUTHS, "k")
+            if unknown := [key for key in keys if key not in known]:
+                raise ValueError(
+                    f"returned the unknown key {unknown[0]!r}; the keys are {', '.join(known)}"
+                )
+            return names
+    raise ValueError(
+        f"must return a dictionary with {', '.join(PARTICIPANTS.columns)}, or for person-time "
+        f"with {', '.join(PERSON_TIME.columns)}"
+    )
+
+
+def _present(returned: Mapping[str, Any], events: str, cell: Cell, replicates: int) -> BoolArray:
+    """Which trials each replicate has, as replicates x the most trials."""
+    if (counts := _lengths(returned[events])) is not None:
+        if len(counts) != replicates:
+            raise ValueError(f"returned {events} for {len(counts)} replicates, not {replicates}")
+        most = counts.max()
+    else:
+        most = max([1, *_array(returned, events).shape[-1:]])
+        if "k" not in returned:
+            return np.ones((replicates, cell.get("k", most)), dtype=bool)
+    if "k" in returned:
+        given = _numbers(returned, "k")
+        if given.shape not in ((), (replicates,)) or (given % 1).any() or (given > most).any():
+            raise ValueError(
+                f"returned a k that is not a whole number for each replicate, of at most {most}"
+            )
+        counts = np.broadcast_to(given.astype(np.int64), replicates)
+    assert counts is not None
+    if (counts < 1).any():
+        raise ValueError(f"returned no trials in replicate {np.argmax(counts < 1) + 1}")
+    return np.arange(most) < counts[:, None]
+
+
+def _lengths(value: Any) -> IntArray | None:
+    """If this is a list with an array for each replicate, their lengths."""
+    is_list = isinstance(value, list | tuple) or getattr(value, "dtype", None) == np.dtype(object)
+    if is_list and all(isinstance(row, Sequence) or np.ndim(row) == 1 for row in value):
+        return np.array([len(row) for row in value], dtype=np.int64)
+    return None
+
+
+def _column(
+    returned: Mapping[str, Any], name: str, present: BoolArray, is_events: bool
+) -> FloatArray:
+    shape, lengths = present.shape, _lengths(returned[name])
+    if lengths is not None and len(set(lengths)) > 1:
+        if not np.array_equal(lengths, present.sum(axis=1)):
+            raise ValueError(f"returned {name} with other numbers of trials than the other counts")
+        column = np.zeros(shape)
+        column[present] = _array({name: [x for row in returned[name] for x in row]}, name)
+    else:
+        column = _array(returned, name)
+    # Sizes may be the same in every replicate, or every trial.
+    allowed = [shape] if is_events else [shape, shape[1:], (1, shape[1]), (shape[0], 1), ()]
+    if column.shape not in allowed:
+        raise ValueError(
+            f"returned {name} in the shape {column.shape}, not replicates x k, {shape}"
+        )
+    return _numbers({name: np.where(present, column, 0.0)}, name)
 
 
 def _truth(returned: Mapping[str, Any], cell: Cell, replicates: int) -> dict[str, Any]:
@@ -85,8 +155,14 @@ def _truth(returned: Mapping[str, Any], cell: Cell, replicates: int) -> dict[str
     return {name: value if value.ndim else float(value) for name, value in truth.items()}
 
 
-def _numbers(returned: Mapping[str, Any], name: str) -> np.ndarray:
+def _array(returned: Mapping[str, Any], name: str) -> FloatArray:
     try:
-        return np.asarray_chkfinite(np.array(returned[name], dtype=np.float64))
+        return np.array(returned[name], dtype=np.float64)
     except (TypeError, ValueError):
         raise ValueError(f"returned {name} with something other than finite numbers") from None
+
+
+def _numbers(returned: Mapping[str, Any], name: str) -> FloatArray:
+    if not np.isfinite(values := _array(returned, name)).all():
+        raise ValueError(f"returned {name} with something other than finite numbers")
+    return values

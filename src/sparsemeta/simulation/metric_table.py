@@ -335,6 +335,20 @@ BY_NAME = {metric.name: metric for metric in METRICS}
 STANDARD = tuple(metric.name for metric in METRICS if metric.group == "standard")
 
 
+def users_metric(name: str, title: str = "", doc: str = "", by_interval: bool = False) -> Metric:
+    """The entry of a plug-in's metric. Its values take the place of the estimates."""
+    return Metric(
+        name,
+        title or name.replace("_", " "),
+        " ".join(doc.split()).removesuffix(".") or f"Mean of the values of {name}",
+        lambda answers: answers.estimate,
+        Average.MEAN,
+        "neither",
+        by_interval=by_interval,
+        group="other",
+    )
+
+
 def columns_of(report: Literal["advise", "leaderboard"]) -> dict[str, Metric]:
     """The metrics of a report, under the names of its own columns."""
     return {metric.columns[report]: metric for metric in METRICS if report in metric.columns}

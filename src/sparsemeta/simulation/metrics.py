@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -13,7 +13,14 @@ from sparsemeta.estimators.registry import Method
 from sparsemeta.simulation import summaries
 from sparsemeta.simulation.answers import Answers, intervals_of, stacked
 from sparsemeta.simulation.interval_score import BOUND
-from sparsemeta.simulation.metric_table import DIFFERENCE, METRICS, Average, FailedFit, Metric
+from sparsemeta.simulation.metric_table import (
+    DIFFERENCE,
+    METRICS,
+    Average,
+    FailedFit,
+    Metric,
+    users_metric,
+)
 from sparsemeta.simulation.sample import Truth
 from sparsemeta.simulation.scores import Score
 from sparsemeta.simulation.summaries import Summary
@@ -30,6 +37,21 @@ _SUMMARIES = {
 Fits = Mapping[Method, Fit]
 
 
+class OwnMetric(Protocol):
+    """A user's metric, as `plugins.own_metrics` makes it."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def by_interval(self) -> bool: ...
+    def values(
+        self, fits: Mapping[str, FloatArray], truth: Mapping[str, FloatArray]
+    ) -> FloatArray | None: ...
+
+
+Further = Collection[str | OwnMetric]  # names from the table, and users' own
+
+
 class _Scorable(NamedTuple):
     metric: Metric
     interval: str | None
@@ -38,9 +60,9 @@ class _Scorable(NamedTuple):
 
 
 def score(
-    fits: Fits, batch: Batch, truth: Truth, intervals: Sequence[str], further: Collection[str] = ()
+    fits: Fits, batch: Batch, truth: Truth, intervals: Sequence[str], further: Further = ()
 ) -> list[Score]:
-    """The thesis's metrics and those named in `further`, as far as the fits and the truth allow."""
+    """The thesis's metrics and those in `further`, as far as the fits and the truth allow."""
     return [
         Score(metric.name, interval, [method.name for method in methods], summarise(metric, rows))
         for metric, interval, methods, rows in _scorable(fits, batch, truth, intervals, further)
@@ -53,7 +75,7 @@ def differences(
     batch: Batch,
     truth: Truth,
     intervals: Sequence[str],
-    further: Collection[str] = (),
+    further: Further = (),
 ) -> list[Score]:
     """Each method's metrics less the reference's, over the replicates that count for both.
 
@@ -114,9 +136,10 @@ def _linearised(average: Average, values: FloatArray) -> tuple[FloatArray, Float
 
 
 def _scorable(
-    fits: Fits, batch: Batch, truth: Truth, intervals: Sequence[str], further: Collection[str]
+    fits: Fits, batch: Batch, truth: Truth, intervals: Sequence[str], further: Further
 ) -> Iterator[_Scorable]:
     wanted = [metric for metric in METRICS if metric.group == "thesis" or metric.name in further]
+    users = [metric for metric in further if not isinstance(metric, str)]
     methods, each = list(fits), list(fits.values())
     failed = np.array([fit.failed for fit in each])
     effect = Answers(
@@ -125,7 +148,7 @@ def _scorable(
         failed,
         ideal_width=_ideal_width(batch, truth),
         level=batch.options.level,
-        bound=1.0 if batch.options.measure == "RD" else BOUND,
+        bound=BOUND if batch.options.effect.is_ratio else 1.0,
     )
     for parameter in dict.fromkeys(metric.parameter for metric in wanted):
         own = [m for m in wanted if m.parameter == parameter and not m.by_interval]
@@ -139,6 +162,38 @@ def _scorable(
         for metric in wanted:
             if metric.by_interval and not (metric.needs and getattr(answers, metric.needs) is None):
                 yield _Scorable(metric, interval, methods, answers)
+        for theirs in users:
+            if theirs.by_interval:
+                yield from _users(theirs, interval, fits, answers, truth)
+    for theirs in users:
+        if not theirs.by_interval:
+            ((se, low, high),) = intervals_of(each, failed, ["model"], effect.level)
+            yield from _users(theirs, None, fits, replace(effect, se=se, low=low, high=high), truth)
+
+
+def _users(
+    theirs: OwnMetric, interval: str | None, fits: Fits, answers: Answers, truth: Truth
+) -> Iterator[_Scorable]:
+    replicates = answers.failed.shape[1]
+    true = {
+        name: np.broadcast_to(np.asarray(value, np.float64), replicates)
+        for name, value in truth.items()
+    }
+    rows = {}
+    for row, (method, fit) in enumerate(fits.items()):
+        failed = answers.failed[row]
+        given = {name: np.where(failed, np.nan, values) for name, values in fit.values.items()}
+        given |= {"se": answers.se[row], "ci_low": answers.low[row], "ci_high": answers.high[row]}
+        if method.heterogeneity != "tau2":
+            given.pop("tau2", None)
+        # A method that never fitted has stored nothing from which to tell what it returns.
+        values = np.full(replicates, np.nan) if failed.all() else theirs.values(given, true)
+        if values is not None:
+            rows[method] = np.where(failed, np.nan, values)
+    if rows:
+        values = np.array(list(rows.values()))
+        metric = users_metric(theirs.name, by_interval=theirs.by_interval)
+        yield _Scorable(metric, interval, list(rows), Answers(values, 0.0, np.isnan(values)))
 
 
 def _heterogeneity(
