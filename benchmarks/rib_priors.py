@@ -25,7 +25,7 @@ from sparsemeta.core.fit import Fit
 from sparsemeta.core.intervals import limits
 from sparsemeta.core.options import Options
 from sparsemeta.estimators.bayesian.rib.estimator import rib
-from sparsemeta.estimators.bayesian.rib.priors import ALTERNATIVES, PRIOR
+from sparsemeta.estimators.bayesian.rib.priors import PRIORS
 from sparsemeta.estimators.fitting import fit_batch
 from sparsemeta.estimators.registry import lookup
 from sparsemeta.simulation.grid import cells
@@ -84,7 +84,7 @@ def thesis_cells(replicates: int, rng: np.random.Generator) -> Iterator[Simulate
 
 def main(corpus: str, replicates: str = "3000") -> None:
     rng, count = np.random.default_rng(SEED), int(replicates)
-    fits = {name: partial(rib, prior=p) for name, p in {"chosen": PRIOR, **ALTERNATIVES}.items()}
+    fits = {name: partial(rib, prior=name) for name in PRIORS}
     table: dict[str, dict[str, str]] = defaultdict(dict)
     for setting in SETTINGS:
         data = simulate(corpus, setting, count, rng)

@@ -224,8 +224,10 @@ def test_rib_says_where_its_prior_matters(shorthand, words):
     rows = result.rows(table="priors")
     assert {row["format_version"] for row in rows} == {1}
     assert rows[0]["estimate"] == result.estimate
-    assert len({row["estimate"] for row in rows}) == 5
-    assert "vague: SD 2.82 for the log ratio" in text_of(result, table="priors")
+    assert len({row["estimate"] for row in rows}) == 6
+    assert "vague: The log ratio was normal with mean 0 and SD 2.82" in text_of(
+        result, table="priors"
+    )
 
 
 def test_a_subgroup_column_is_not_taken_for_the_trials_names():

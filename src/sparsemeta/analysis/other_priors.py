@@ -3,16 +3,21 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
+from typing import Any
 
 from sparsemeta.analysis.estimates import Estimate
 from sparsemeta.analysis.meta_analysis import MetaAnalysis
-from sparsemeta.estimators.bayesian.rib.priors import ALTERNATIVES, PRIOR, Prior
+from sparsemeta.estimators.bayesian.rib import priors
 from sparsemeta.estimators.registry import lookup
 from sparsemeta.support.wording import ratio_text
 
 RIB = lookup("RIB")
-PRIORS = {"RIB's own": PRIOR, **ALTERNATIVES}
+PRIORS: dict[str, dict[str, Any]] = {name: {"prior": name} for name in priors.PRIORS}
+PRIORS["little heterogeneity"] = {
+    "effect_prior": "normal(0, 2.82)",
+    "tau_prior": "half-normal(0.2)",
+}
+PRIORS["vague"] = {"effect_prior": "normal(0, 2.82)", "tau_prior": "half-normal(1)"}
 _LARGE_RATIO = 5.0  # up to here RIB's interval was shown to hold its level
 _CLEAR_PULL = 0.2  # on the log ratio
 _FEW_TRIALS, _FEW_EVENTS = 4, 3
@@ -53,8 +58,7 @@ def prior_warnings(analysis: MetaAnalysis) -> Iterator[str]:
         )
 
 
-def _under(analysis: MetaAnalysis, prior: Prior) -> Estimate:
-    """In an analysis of its own, as methods that differ only in their loader count as equal."""
-    variant = replace(RIB, loader=lambda: partial(RIB.load(), prior=prior))  # type: ignore[call-arg]
+def _under(analysis: MetaAnalysis, prior: dict[str, Any]) -> Estimate:
+    variant = RIB.at({"effect_prior": None, "tau_prior": None} | prior)
     request = replace(analysis.request.only(variant), intervals=())
     return MetaAnalysis(analysis.trials, request).estimates[0]

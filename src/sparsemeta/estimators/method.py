@@ -86,7 +86,8 @@ class Method:
     regression: str | None = None  # module:function of its meta-regression, if it has one
     source: Path | None = None  # a plug-in's file
     # These two take the parameters as keywords. The first raises OptionError for values that
-    # can't go together, and the second gives the method's sentence in a methods paragraph.
+    # can't go together, and the second, which takes the measure's name before them, gives the
+    # method's sentence in a methods paragraph.
     check: Callable[..., object] | None = field(default=None, compare=False)
     about: Callable[..., str] | None = field(default=None, compare=False)
     loader: Callable[[], Callable[..., Fit]] | None = field(default=None, compare=False)

@@ -14,7 +14,7 @@ from sparsemeta.analysis.report.summary import (
 from sparsemeta.analysis.small_studies import ENOUGH_TRIALS
 from sparsemeta.analysis.subgroups import Subgroups
 from sparsemeta.analysis.tables import CONCLUSIONS
-from sparsemeta.estimators.bayesian.descriptions import prior_in_words
+from sparsemeta.estimators.bayesian.rib.priors import chosen_prior, distributions_in_words
 from sparsemeta.support.wording import (
     MEASURE_NAMES,
     counted,
@@ -149,6 +149,9 @@ def priors_section(outcome: Outcome) -> Section:
         return Section(title, ["RIB was not fitted, or gave no estimate."])
     labels = [{"Prior": name, "Conclusion": CONCLUSIONS[e.direction]} for name, e in found.items()]
     table = estimates_table(labels, list(found.values()), outcome.request.options, (*_SPARE, "k"))
-    notes = ["Each prior is normal about 0 for the log ratio, and half-normal for tau."]
-    notes += (f"{name}: {prior_in_words(prior)}." for name, prior in PRIORS.items())
+    measure = outcome.request.options.measure
+    notes = [
+        f"{name}: {distributions_in_words(chosen_prior(measure, **values))}"
+        for name, values in PRIORS.items()
+    ]
     return Section(title, table=table, notes=notes)

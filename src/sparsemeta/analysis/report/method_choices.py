@@ -33,4 +33,6 @@ def method_choices(methods: Sequence[Method], options: Options) -> Iterator[str]
 def _about(method: Method, options: Options) -> str:
     if method.source:
         return f"{method.name} is the user's own method, from '{method.source.name}'."
-    return method.about(**method.values(options.parameters)) if method.about else ""
+    return (
+        method.about(options.measure, **method.values(options.parameters)) if method.about else ""
+    )

@@ -1,35 +1,16 @@
 """What a methods paragraph says of the Bayesian models' priors."""
 
-from sparsemeta.estimators.bayesian.rib.priors import FEW_TRIALS, MANY_TRIALS, PRIOR, Prior
+from typing import Any
+
+from sparsemeta.estimators.bayesian.rib.priors import MODEL_IN_WORDS, prior_in_words
 from sparsemeta.estimators.bayesian.turner_priors import turner_prior
 
 
-def rib() -> str:
-    return (
-        "RIB used each trial's likelihood for its own ratio, free of the baseline risk, "
-        "with normal random effects, averaged over the arm on which they fall, and gave "
-        "posterior medians. Its prior, chosen on Cochrane reviews, was a mixture of normal "
-        "distributions about 0 for the log ratio and half-normal ones for tau: "
-        f"{prior_in_words(PRIOR)}."
-    )
+def rib(measure: str, prior: str, effect_prior: str | None, tau_prior: str | None, **_: Any) -> str:
+    return f"{MODEL_IN_WORDS} {prior_in_words(measure, prior, effect_prior, tau_prior)}"
 
 
-def prior_in_words(prior: Prior) -> str:
-    def span(first: float, last: float) -> str:
-        return f"{first:g}" if first == last else f"{first:g} to {last:g}"
-
-    kinds = []
-    for few, many in zip(prior.kinds, prior.loosened or prior.kinds, strict=True):
-        share = f"{few.share:.0%} with " if few.share < 1 else ""
-        kinds.append(
-            f"{share}SD {span(few.theta_sd, many.theta_sd)} for the log ratio and "
-            f"scale {span(few.tau_scale, many.tau_scale)} for tau"
-        )
-    rise = f" (lowest if up to {FEW_TRIALS} trials have events, and highest from {MANY_TRIALS})"
-    return "; ".join(kinds) + (rise if prior.loosened else "")
-
-
-def bglmm() -> str:
+def bglmm(measure: str) -> str:
     from sparsemeta.estimators.bayesian.bglmm.estimator import PRIORS
 
     return (
@@ -40,7 +21,7 @@ def bglmm() -> str:
     )
 
 
-def gunhan() -> str:
+def gunhan(measure: str) -> str:
     from sparsemeta.estimators.bayesian.gunhan import MU_SD, TAU_SCALE, THETA_SD
 
     return (
@@ -50,7 +31,7 @@ def gunhan() -> str:
     )
 
 
-def turner(outcome_type: str, comparison_type: str) -> str:
+def turner(measure: str, outcome_type: str, comparison_type: str) -> str:
     mean, sd = turner_prior(outcome_type, comparison_type)
     return (
         f"Turner had a flat prior on the effect, and on log tau2 a normal one with mean "

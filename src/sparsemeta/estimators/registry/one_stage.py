@@ -1,5 +1,6 @@
 """Random-effects models of the counts."""
 
+from sparsemeta.estimators.bayesian.rib import distributions, priors
 from sparsemeta.estimators.method import AsRun, Cost, Look, Paper
 from sparsemeta.estimators.parameters import Parameter
 from sparsemeta.estimators.registry.shared import MARTIN_2020, described_by, on_counts
@@ -12,6 +13,30 @@ STIJNEN_2010 = Paper(
 OUR_OWN = Paper("sparsemeta")
 
 _RULES = {"bic": "BIC", "lrt": "likelihood-ratio tests"}
+_RIB_PARAMETERS = (
+    Parameter("prior", priors.DEFAULT, "The prior, by name.", choices=tuple(priors.PRIORS)),
+    Parameter(
+        "effect_prior",
+        None,
+        f"Your own prior for the mean log ratio: {', '.join(distributions.EFFECT_FORMS)}.",
+        kind=str,
+        check=distributions.effect_distribution,
+    ),
+    Parameter(
+        "tau_prior",
+        None,
+        f"Your own prior for tau: {', '.join(distributions.TAU_FORMS)}.",
+        kind=str,
+        check=distributions.tau_distribution,
+    ),
+    Parameter(
+        "threshold",
+        None,
+        "A ratio. Adds p_above, the posterior probability that the mean ratio is over it.",
+        kind=float,
+        above=0,
+    ),
+)
 
 METHODS = (
     on_counts(
@@ -56,7 +81,7 @@ METHODS = (
                 choices=tuple(_RULES),
             ),
         ),
-        about=lambda mm_components: (
+        about=lambda _, mm_components: (
             f"MM's number of components was chosen by {_RULES[mm_components]}."
         ),
     ),
@@ -101,7 +126,8 @@ METHODS = (
         "quadrature",
         "bayesian.rib.estimator:rib",
         paper=OUR_OWN,
-        measures=("RR", "OR"),
+        measures=("RR", "OR", "IRR"),
+        parameters=_RIB_PARAMETERS,
         needs_events=False,
         has_effect_prior=True,
         fits_one_trial=True,

@@ -274,7 +274,7 @@ METHODS = (
             Parameter("ab_shape", 1.0, "The shape of the prior on tau2.", above=0),
             Parameter("ab_scale", 0.0, "The scale of the prior on tau2.", at_least=0),
         ),
-        about=lambda ab_shape, ab_scale: (
+        about=lambda _, ab_shape, ab_scale: (
             f"AB's prior had shape {ab_shape:g} and scale {ab_scale:g}."
         ),
     ),
@@ -288,7 +288,7 @@ METHODS = (
         cost=CLOSED_FORM,
         look=Look("<", "dashed"),
         parameters=(Parameter("rb_prior", 0.0, "A prior guess at tau2.", at_least=0),),
-        about=lambda rb_prior: f"RB's prior guess at tau2 was {rb_prior:g}.",
+        about=lambda _, rb_prior: f"RB's prior guess at tau2 was {rb_prior:g}.",
     ),
     on_effects(
         "RB0",
@@ -327,7 +327,7 @@ METHODS = (
                 "tau_prior_scale", 0.5, "The scale of the half-normal prior on tau.", above=0
             ),
         ),
-        about=lambda tau_prior_scale: (
+        about=lambda _, tau_prior_scale: (
             "FB had a flat prior on the effect and a half-normal prior of scale "
             f"{tau_prior_scale:g} on tau."
         ),

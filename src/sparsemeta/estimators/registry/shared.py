@@ -35,4 +35,4 @@ on_counts = partial(
 
 def described_by(location: str) -> Callable[..., str]:
     """For an `about` that needs an estimator's constants, and so is imported when it is used."""
-    return lambda **values: function_at(location)(**values)
+    return lambda measure, **values: function_at(location)(measure, **values)

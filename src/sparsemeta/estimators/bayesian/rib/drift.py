@@ -18,7 +18,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from sparsemeta.core.arrays import FloatArray, IntArray
-from sparsemeta.estimators.bayesian.rib.likelihood import Trials
+from sparsemeta.estimators.bayesian.rib.likelihood import ODDS, RISKS, Likelihoods
+
+# Where the random effect falls is unknown: three points stand for N(0, 0.5^2).
+PLACES = np.array([-(0.75**0.5), 0.0, 0.75**0.5])
+PLACE_SHARES = np.array([1 / 6, 2 / 3, 1 / 6])
 
 
 @dataclass(frozen=True)
@@ -31,21 +35,22 @@ class Drift:
     damping: FloatArray
 
     @classmethod
-    def of(cls, trials: Trials) -> Drift:
+    def of(cls, trials: Likelihoods) -> Drift:
         _, in_treated, in_control = trials.slopes(pooled_ratio(trials)[:, None])
         events = np.where(trials.informative, in_treated + in_control, 1.0)
         treated = np.where(trials.informative, in_treated / events, 0.0)
-        size = trials.a + trials.b + trials.c + trials.d
+        size = trials.size
         # A trial gains weight only at the others' expense, and not at all at odds of 1.
         damping = 1 - size / size.sum(axis=1, keepdims=True)
-        if trials.on_odds:
+        if trials.sign == ODDS:
             damping *= 1 - 2 * (trials.a + trials.c) / size
         information = np.where(trials.informative, treated * in_control, 0.0)
         return cls(information, events, treated, damping)
 
     def at(self, rows: IntArray, tau: FloatArray, places: FloatArray) -> FloatArray:
         """The shifts of some meta-analyses, as (rows, taus, places)."""
-        information, events, treated, damping = (x[rows, None] for x in vars(self).values())
+        information, events = self.information[rows, None], self.events[rows, None]
+        treated, damping = self.treated[rows, None], self.damping[rows, None]
         tau2 = tau[:, :, None] ** 2
         weight = information / (1 + tau2 * information)
         # Of a Poisson count: what the trial's weight owes to its last event.
@@ -57,9 +62,9 @@ class Drift:
         return lean + part.sum(axis=2, keepdims=True) * places
 
 
-def pooled_ratio(trials: Trials) -> FloatArray:
+def pooled_ratio(trials: Likelihoods) -> FloatArray:
     """The Mantel-Haenszel log ratio, kept finite by half an event on each side."""
     a, b, c, d = trials.a, trials.b, trials.c, trials.d
-    above, below = (a * d, b * c) if trials.on_odds else (a * (c + d), c * (a + b))
-    size = a + b + c + d
+    above, below = (a * (c + d), c * (a + b)) if trials.sign == RISKS else (a * d, b * c)
+    size = trials.size
     return np.log(((above / size).sum(axis=1) + 0.25) / ((below / size).sum(axis=1) + 0.25))

@@ -8,7 +8,10 @@ from sparsemeta.estimators.bayesian.rib.likelihood import (
     LARGEST_LOG_RATIO,
     LONGEST_STEP,
     MAX_STEPS,
-    Trials,
+    ODDS,
+    RATES,
+    RISKS,
+    Likelihoods,
 )
 from sparsemeta.numerics.compiled import inlined, kernel, routine
 from sparsemeta.numerics.hermite import hermite_rule
@@ -29,22 +32,23 @@ from sparsemeta.numerics.vector_math import exp, log
 Cells = tuple[float, float, float, float]
 
 
-def at_knots(trials: Trials, knots: FloatArray, tau: FloatArray, nodes: int) -> FloatArray:
+def at_knots(trials: Likelihoods, knots: FloatArray, tau: FloatArray, nodes: int) -> FloatArray:
     """Sum over trials of log E[likelihood(effect)] for effect ~ N(knot, tau^2), and its slope."""
-    shape = (*tau.shape, knots.shape[1])
+    shape = knots.shape
     size = shape[1] * shape[2]
     padded = np.minimum(np.arange(size + -size % WIDTH), size - 1)
-    mean, precision = knots.take(padded % shape[2], 1), (tau**-2).take(padded // shape[2], 1)
+    mean = knots.reshape(-1, size).take(padded, 1)
+    precision = (tau**-2).take(padded // shape[2], 1)
     columns = np.stack([trials.a, trials.b, trials.c, trials.d, *trials.crude()], axis=2)
     sums = np.zeros((2, *mean.shape))
-    _add_trials(columns, trials.on_odds, mean, precision, hermite_rule(nodes), sums[0], sums[1])
+    _add_trials(columns, trials.sign, mean, precision, hermite_rule(nodes), sums[0], sums[1])
     return sums[..., :size].reshape(2, *shape)
 
 
 @kernel
 def _add_trials(
     columns: FloatArray,
-    on_odds: bool,
+    sign: float,
     means: FloatArray,
     precisions: FloatArray,
     rule: FloatArray,
@@ -62,7 +66,7 @@ def _add_trials(
             for first in range(0, means.shape[1], WIDTH):
                 mean, precision = load(means, row, first), load(precisions, row, first)
                 start = mean + (y - mean) / (1.0 + v * precision)
-                value, slope = _averaged(cells, on_odds, mean, precision, start, rule)
+                value, slope = _averaged(cells, sign, mean, precision, start, rule)
                 store(values, row, first, load(values, row, first) + copies * value)
                 store(slopes, row, first, load(slopes, row, first) + copies * slope)
 
@@ -83,11 +87,11 @@ def _copies(trials: FloatArray, at: int) -> float:
 
 @inlined
 def _averaged(
-    cells: Cells, on_odds: bool, mean: Lanes, precision: Lanes, here: Lanes, rule: FloatArray
+    cells: Cells, sign: float, mean: Lanes, precision: Lanes, here: Lanes, rule: FloatArray
 ) -> tuple[Lanes, Lanes]:
     low, high = filled(-1e300), filled(1e300)
     for _ in range(MAX_STEPS):
-        slope, information = _slopes(cells, on_odds, here)
+        slope, information = _slopes(cells, sign, here)
         curvature = information + precision
         step = (slope - (here - mean) * precision) / curvature
         mode, far = here + step, step * step * curvature - CLOSE_ENOUGH**2
@@ -102,7 +106,7 @@ def _averaged(
     for place in range(len(rule)):
         effect = mode + rule[place, 0] * spread
         gap = effect - mean
-        height = _log_likelihood(cells, on_odds, effect) - 0.5 * precision * gap * gap
+        height = _log_likelihood(cells, sign, effect) - 0.5 * precision * gap * gap
         if place == 0:
             peak = height
         term = rule[place, 1] * exp(height - peak)
@@ -112,11 +116,13 @@ def _averaged(
 
 
 @inlined
-def _log_likelihood(cells: Cells, on_odds: bool, effect: Lanes) -> Lanes:
+def _log_likelihood(cells: Cells, sign: float, effect: Lanes) -> Lanes:
     a, b, c, d = cells
-    effect, treated, control = _fitted(cells, on_odds, effect)
+    effect, treated, control = _fitted(cells, sign, effect)
     of_events = a * effect + (a + c) * log(control)
-    if not on_odds:
+    if sign == RATES:
+        return of_events
+    if sign == RISKS:
         return of_events + b * log(at_least(1.0 - treated, 1e-300)) + d * log(1.0 - control)
     first, second = 1.0 + treated, 1.0 + control
     profile = of_events - (a + b) * log(first) - (c + d) * log(second)
@@ -128,10 +134,10 @@ def _log_likelihood(cells: Cells, on_odds: bool, effect: Lanes) -> Lanes:
 
 
 @inlined
-def _slopes(cells: Cells, on_odds: bool, effect: Lanes) -> tuple[Lanes, Lanes]:
+def _slopes(cells: Cells, sign: float, effect: Lanes) -> tuple[Lanes, Lanes]:
     a, b, c, d = cells
-    _, treated, control = _fitted(cells, on_odds, effect)
-    sign, n1, n2 = (1.0, a + b, c + d) if on_odds else (-1.0, b, d)
+    _, treated, control = _fitted(cells, sign, effect)
+    n1, n2 = (a + b, c + d) if sign == ODDS else (b, d)
     first, second = 1.0 / (1.0 + sign * treated), 1.0 / (1.0 + sign * control)
     of_treated, of_control = n1 * treated * first, n2 * control * second
     slope = where_less(treated, control, a - of_treated, of_control - c)
@@ -139,11 +145,13 @@ def _slopes(cells: Cells, on_odds: bool, effect: Lanes) -> tuple[Lanes, Lanes]:
 
 
 @inlined
-def _fitted(cells: Cells, on_odds: bool, effect: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+def _fitted(cells: Cells, sign: float, effect: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     a, b, c, d = cells
     effect = at_most(at_least(effect, -LARGEST_LOG_RATIO), LARGEST_LOG_RATIO)
     ratio, events = exp(effect), a + c
-    if on_odds:
+    if sign == RATES:
+        control = events / (ratio * b + d)
+    elif sign == ODDS:
         linear, square = ratio * (b - c) + (d - a), ratio * (b + d)
         apart = sqrt(linear * linear + 4 * events * square) + at_least(linear, -linear)
         control = where_less(0.0, linear, 2 * events, apart) / where_less(

@@ -7,29 +7,31 @@ from sparsemeta.estimators.bayesian.rib.likelihood import (
     CLOSE_ENOUGH,
     LONGEST_STEP,
     MAX_STEPS,
-    Trials,
+    Likelihoods,
 )
 from sparsemeta.numerics.hermite import hermite_rule
 
 _TRIALS_AT_A_TIME = 32  # so that the arrays stay in the processor's cache
 
 
-def at_knots(trials: Trials, knots: FloatArray, tau: FloatArray, nodes: int) -> FloatArray:
+def at_knots(trials: Likelihoods, knots: FloatArray, tau: FloatArray, nodes: int) -> FloatArray:
     """Sum over trials of log E[likelihood(effect)] for effect ~ N(knot, tau^2), and its slope.
 
     As (2, rows, taus, knots), by adaptive Gauss-Hermite quadrature (Liu and Pierce 1994).
     """
-    sums = np.zeros((2, *tau.shape, knots.shape[1]))
+    sums = np.zeros((2, *knots.shape))
     informative = np.argwhere(trials.informative)
     for first in range(0, len(informative), _TRIALS_AT_A_TIME):
         rows, places = informative[first : first + _TRIALS_AT_A_TIME].T
-        mean, precision = knots[rows, None, :], tau[rows, :, None] ** -2
+        mean, precision = knots[rows], tau[rows, :, None] ** -2
         terms = _averaged(trials[rows, places, None, None], mean, precision, nodes)
         np.add.at(sums.swapaxes(0, 1), rows, terms.swapaxes(0, 1))
     return sums
 
 
-def _averaged(trials: Trials, mean: FloatArray, precision: FloatArray, nodes: int) -> FloatArray:
+def _averaged(
+    trials: Likelihoods, mean: FloatArray, precision: FloatArray, nodes: int
+) -> FloatArray:
     mode, spread = _modes(trials, mean, precision)
     node, weight = hermite_rule(nodes).T[..., None, None, None]
     effect = mode + node * spread
@@ -42,7 +44,7 @@ def _averaged(trials: Trials, mean: FloatArray, precision: FloatArray, nodes: in
 
 
 def _modes(
-    trials: Trials, mean: FloatArray, precision: FloatArray
+    trials: Likelihoods, mean: FloatArray, precision: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
     """Each integrand's mode and spread, by Newton's steps that cross at most half the bracket."""
     y, v = trials.crude()
