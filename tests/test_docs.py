@@ -27,10 +27,11 @@ def unnamed(names, page):
     return [name for name in names if f"`{name}`" not in read(page)]
 
 
-def test_the_method_table_is_the_registry():
-    script = runpy.run_path(str(ROOT / "docs/update_methods.py"))
+@pytest.mark.parametrize("file", ["docs/update_methods.py", "docs/update_metrics.py"])
+def test_a_generated_table_is_up_to_date(file):
+    script = runpy.run_path(str(ROOT / file))
     page = script["PAGE"].read_text(encoding="utf-8")
-    assert page == script["updated"](page), "run: python docs/update_methods.py"
+    assert page == script["updated"](page), f"run: python {file}"
 
 
 def anchors(page):

@@ -34,7 +34,7 @@ def test_the_scaffold_passes_and_overwrites_nothing(tmp_path, write):
 
     assert run("new", "here").exit_code == 0
     assert {p.name for p in (tmp_path / "here").iterdir()} == {"mine.py", "RMETHOD.R", "mine.yaml"}
-    assert run("check", "here/mine.py").stdout == "MINE: passes\n"
+    assert run("check", "here/mine.py").stdout == "MINE: passes\nwrong_sign: passes\n"
     (tmp_path / "here/mine.py").write_text("edited")
     assert run("new", "here").exit_code == 2
     assert (tmp_path / "here/mine.py").read_text() == "edited"

@@ -205,3 +205,17 @@ def test_a_method_has_parameters_measures_and_further_numbers(write, file):
     assert fit_batch(method.at(given), batch).tau2.tolist() == [0.1 * 20 + 3] * 3
     with pytest.raises(OptionError, match="PEN has no parameter 'lambda'; its parameters are lam,"):
         method.at({"lambda": 1})
+
+
+def test_a_method_takes_person_time_only_if_it_says_so(write, fit):
+    rates = Tables.of([3, 9], [0.5, 2], [1, 4], [1.5, 1])
+    crude = "t = trials; return {'estimate': np.log(sum(t.x1i / t.t1i) / sum(t.x2i / t.t2i))}"
+    load([write("a.py", python(crude))])
+    assert fit("MINE", rates, "IRR").failed.all()
+    in_r = """
+        measures <- "IRR"
+        fit <- function(trials) with(trials, list(estimate = log(sum(x1i / t1i) / sum(x2i / t2i))))
+    """
+    load([write("a.py", python(crude, ", measures=['IRR']")), write("INR.R", in_r)])
+    for name in ("MINE", "INR"):
+        assert fit(name, rates, "IRR").estimate[0] == pytest.approx(np.log(10.5 / (4 + 2 / 3)))

@@ -18,6 +18,7 @@ from sparsemeta.cli.shared_options import (
     text_option,
     wrong_ending,
 )
+from sparsemeta.core.measures import RATIOS
 from sparsemeta.core.options import INTERVALS, Options
 from sparsemeta.readers.layout import Layout
 from sparsemeta.readers.problems import InputError
@@ -31,7 +32,9 @@ def command(
         list[str] | None,
         text_option("The candidates, or `all`. Default: those of `fit`, and a few more.", "A,B"),
     ] = None,
-    measure: Annotated[str, text_option("Risk ratio or odds ratio.", "RR|OR")] = Options.measure,
+    measure: Annotated[
+        str, text_option("Risk, odds or rate ratio.", "|".join(RATIOS))
+    ] = Options.measure,
     interval: Annotated[
         list[str] | None,
         text_option(f"{', '.join(INTERVALS)} or all. Default: the usual ones.", "A,B"),
@@ -72,7 +75,7 @@ def command(
             convention=convention,
             level=level,
         )
-        groups = read_trials(file, layout)
+        groups = read_trials(file, layout, request.options.effect)
         if plot:
             _check_plot(plot, len(groups))
         for trials in groups:

@@ -15,7 +15,7 @@ _EXAMPLE = Path(__file__).parents[1] / "plugins/example"
 
 
 def new(folder: Annotated[Path, typer.Argument(help="It is made if need be.")]) -> None:
-    """Write a working study of your own: a method and a generator in Python, a method in R."""
+    """Write a working study of your own: methods in Python and R, a generator, a metric."""
     texts = {
         folder / path.stem: path.read_text(encoding="utf-8")
         for path in sorted(_EXAMPLE.glob("*.txt"))
@@ -41,7 +41,10 @@ def check(
         list[str], typer.Argument(metavar="FILE...", help="Plug-in files, or names of methods.")
     ],
 ) -> None:
-    """Test your methods against the contract that ours meet. The exit status is 1 if any fails."""
+    """Test your methods against the contract that ours meet, and try your metrics.
+
+    The exit status is 1 if any fails.
+    """
     from sparsemeta.plugins import contract
 
     with refusing_bad_input():
@@ -49,5 +52,7 @@ def check(
     for name, problems in found.items():
         print(f"{name}: {'fails' if problems else 'passes'}", *problems, sep="\n  ")
     if not found:
-        print("There is no method to test. A generator is checked whenever a study runs it.")
+        print(
+            "There is no method or metric to test. A generator is checked whenever a study runs it."
+        )
     raise typer.Exit(any(found.values()))

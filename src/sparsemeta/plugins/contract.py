@@ -8,6 +8,8 @@ import numpy as np
 
 from sparsemeta.core.batch import Batch
 from sparsemeta.core.counts import Tables
+from sparsemeta.core.effects import Effects
+from sparsemeta.core.errors import InputError
 from sparsemeta.core.fit import Fit
 from sparsemeta.core.intervals import limits
 from sparsemeta.core.options import Options
@@ -15,10 +17,10 @@ from sparsemeta.estimators.fitting import fit_batch
 from sparsemeta.estimators.registry import Method, lookup
 from sparsemeta.plugins import loading
 from sparsemeta.plugins.methods import PluginMethod
-from sparsemeta.readers.problems import InputError
+from sparsemeta.plugins.own_metrics import PluginMetric
 
 _CLEAR = Tables.of([40, 42, 38, 41, 39] * 2, 200, [20, 21, 19, 20, 20] * 2, 200)
-_CLEAR_EFFECTS = {"RR": np.log(2), "OR": np.log(2.25), "RD": 0.1}
+_CLEAR_ON_AVERAGE = Tables.of(40, 200, 20, 200)
 _SHRINKAGE = 0.25  # of the clear effect, that a prior may take
 _NOISE = 0.1  # standard errors, that a method's own random numbers may move it
 
@@ -26,7 +28,8 @@ _NOISE = 0.1  # standard errors, that a method's own random numbers may move it
 def check(*targets: str | Path) -> dict[str, list[str]]:
     """Test methods against the contract, and return each one's problems; none means that it passes.
 
-    A target is a plug-in file or a method's name. Raises InputError if it is neither.
+    A target is a plug-in file or a method's name. Raises InputError if it is neither. A file's
+    metrics are tried on made-up fits.
     """
     files = [Path(t) for t in targets if Path(t).suffix.lower() in (".py", ".r")]
     plugins = [plugin for file in files for plugin in loading.read(file).plugins]
@@ -36,7 +39,12 @@ def check(*targets: str | Path) -> dict[str, list[str]]:
         methods = [lookup(str(n)) for n in (*names, *targets) if Path(n) not in files]
     except ValueError as error:
         raise InputError(str(error)) from None
-    return {method.name: list(dict.fromkeys(_problems(method))) for method in methods}
+    found = {method.name: list(dict.fromkeys(_problems(method))) for method in methods}
+    for plugin in plugins:
+        if isinstance(plugin, PluginMetric):
+            problem = plugin.tried().get("problem")
+            found.setdefault(plugin.name, []).extend([problem] if problem else [])
+    return found
 
 
 def _problems(method: Method) -> Iterator[str]:
@@ -48,7 +56,7 @@ def _with_measure(method: Method, measure: str) -> Iterator[str]:
     def fit(tables: Tables) -> Fit:
         return fit_batch(method, Batch(tables, Options(measure)))
 
-    clear, effect = fit(_CLEAR), _CLEAR_EFFECTS[measure]
+    clear, effect = fit(_CLEAR), Effects.of(_CLEAR_ON_AVERAGE, measure).y.item()
     if clear.failed[0]:
         yield f"it fails on ten trials of about 40/200 against 20/200: {clear.note[0]}"
     elif abs(clear.estimate[0] / effect - 1) > _SHRINKAGE:

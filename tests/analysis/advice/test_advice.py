@@ -8,9 +8,15 @@ from typer.testing import CliRunner
 
 import sparsemeta
 from sparsemeta.analysis.advice.performance import TrackRecord
-from sparsemeta.analysis.advice.scenarios import PANEL, Scenario, overall_risks, simulate
+from sparsemeta.analysis.advice.scenarios import (
+    Scenario,
+    overall_rates,
+    overall_risks,
+    panel,
+    simulate,
+)
 from sparsemeta.cli.main import app
-from sparsemeta.core.counts import Tables
+from sparsemeta.core.counts import RateTables, Tables
 from sparsemeta.core.fit import Fit
 from sparsemeta.estimators.registry import unregister
 
@@ -38,7 +44,7 @@ def test_trusts_an_interval_that_is_nearly_exact_and_not_one_that_ignores_hetero
 
 
 def test_the_scenarios_are_the_median_of_a_panel_and_no_one_methods(advice):
-    fitted = sparsemeta.fit(APART, PANEL, level=0.9).to_frame()
+    fitted = sparsemeta.fit(APART, panel("RR"), level=0.9).to_frame()
     limits, frame = fitted[["ci_low", "estimate", "ci_high"]], advice.to_frame()
     thetas = sorted(set(frame["theta"]))
     np.testing.assert_allclose(thetas, limits.median(), atol=1e-4)
@@ -181,3 +187,32 @@ def test_the_report_embeds_the_advice(tmp_path, monkeypatch):
     monkeypatch.setattr("sparsemeta.analysis.advice.api.CANDIDATES", ("MH",))
     sparsemeta.fit("transplant", "MH").report(tmp_path / "page.html", advise=True)
     assert "rests on the simulated model" in (tmp_path / "page.html").read_text(encoding="utf-8")
+
+
+RATES = {
+    "x1i": [30, 2, 14, 0],
+    "t1i": [9.5, 3, 8, 0.4],
+    "x2i": [21, 5, 3, 1],
+    "t2i": [9, 6, 4, 0.5],
+}
+
+
+def test_lookalikes_of_rates_keep_the_times_and_rates_and_have_the_scenarios_effect():
+    tables = RateTables.of(*RATES.values())
+    drawn, _ = simulate(tables, "IRR", Scenario(0.5, 0.3), 100_000, np.random.default_rng(1))
+    assert (drawn.n1i == tables.n1i).all()
+    expected = overall_rates(tables) * (tables.n1i + tables.n2i)[0]
+    np.testing.assert_allclose((drawn.ai + drawn.ci).mean(axis=0), expected, rtol=0.015)
+    # Where the effect is split evenly between the arms, its variance raises both rates alike.
+    ratio = drawn.ai[1::2].mean(axis=0) / drawn.ci[1::2].mean(axis=0) * (tables.n2i / tables.n1i)[0]
+    np.testing.assert_allclose(np.log(ratio), 0.5, atol=0.025)
+
+
+def test_advice_on_rates_is_the_same_in_any_unit_of_time():
+    in_days = RATES | {name: [365 * time for time in RATES[name]] for name in ("t1i", "t2i")}
+    years, days = (
+        sparsemeta.advise(data, "MH,DL", measure="IRR", replicates=100) for data in (RATES, in_days)
+    )
+    np.testing.assert_allclose(years.to_frame().score, days.to_frame().score, rtol=1e-6)
+    assert "person-time" in str(years)
+    assert "binomial" not in str(years)

@@ -22,7 +22,7 @@ from sparsemeta.analysis.advice.performance import (
     over_scenarios,
 )
 from sparsemeta.analysis.advice.running import fit_scenarios
-from sparsemeta.analysis.advice.scenarios import PANEL, PLAUSIBLE, Scenario, plausible_scenarios
+from sparsemeta.analysis.advice.scenarios import PLAUSIBLE, Scenario, panel, plausible_scenarios
 from sparsemeta.analysis.report.sections import Section, Table
 from sparsemeta.analysis.request import (
     DEFAULT_METHODS,
@@ -40,7 +40,6 @@ from sparsemeta.reporting.row_formats import FORMAT_VERSION
 from sparsemeta.simulation.interval_score import BOUND
 from sparsemeta.simulation.summaries import Summary
 from sparsemeta.support.wording import (
-    MEASURE_NAMES,
     joined,
     level_text,
     ratio_text,
@@ -96,8 +95,9 @@ class Advice:
                 f"{_name(best)} most often gave an interval that covered the true effect: for "
                 f"at least {best.success:.0%} of the data sets in every scenario."
             )
+        counts = "Poisson" if self.options.effect.has_person_time else "binomial"
         caveat = (
-            "This advice rests on the simulated model: normal effects, binomial counts, and no "
+            f"This advice rests on the simulated model: normal effects, {counts} counts, and no "
             "bias in the trials or in which of them were found. Methods that assume the same are "
             "favoured."
         )
@@ -134,7 +134,7 @@ class Advice:
             "failed fit given that whole range. Lower is better.",
             "Bias, coverage and failures are each from their worst scenario. Monte Carlo "
             "standard errors are in brackets. Width is the median. Bias and width are of the log "
-            f"{MEASURE_NAMES[self.options.measure]}; they and coverage leave out failed fits.",
+            f"{self.options.effect.words}; they and coverage leave out failed fits.",
             f"Trusted means that in every scenario the {level_text(level)} interval covers at "
             f"least {least_coverage(level):.1%} of the time, at most {MOST_FAILURES:.0%} of fits "
             f"fail, and the bias is at most {MOST_BIAS:g} standard deviations of the estimate.",
@@ -188,8 +188,7 @@ class Advice:
         return figure
 
     def __repr__(self) -> str:
-        trials = self.trials
-        title = f"Advice for {trials.source}" + f", {trials.by} {trials.group}" * bool(trials.by)
+        title = f"Advice for {_place(self.trials)}"
         table = Table(self.header, self.cells, (0, 1, len(self.header) - 1))
         return Section(title, self.conclusion, table, self.notes).as_text()
 
@@ -205,12 +204,14 @@ class Advice:
     def _design(self) -> str:
         ratios = [ratio_text(scenario.theta) for scenario in self.scenarios[:3]]
         tau2s = [variance_text(scenario.tau2) for scenario in self.scenarios[::3]]
+        has_time = self.options.effect.has_person_time
+        kept = "person-time and rates" if has_time else "arm sizes and risks"
         return (
             f"Each of {len(self.scenarios)} scenarios has {self.replicates:,} meta-analyses (seed "
-            f"{self.seed}) with the arm sizes and risks of your {self.trials.tables.k} trials. "
-            f"They cross {MEASURE_NAMES[self.options.measure]}s of {joined(ratios)} with tau2 of "
+            f"{self.seed}) with the {kept} of your {self.trials.tables.k} trials. "
+            f"They cross {self.options.effect.words}s of {joined(ratios)} with tau2 of "
             f"{joined(tau2s)}: the medians of the estimates and {level_text(PLAUSIBLE)} limits "
-            f"that {joined(PANEL)} give for your data."
+            f"that {joined(panel(self.options.measure))} give for your data."
         )
 
 
@@ -237,7 +238,7 @@ def advise(
     layout, options = split_keywords("advise", more)
     files = [plugin] if isinstance(plugin, str | Path) else list(plugin or ())
     request = request_of(method, interval, files, measure=measure, **options)
-    trials, *others = read_trials(data, layout)
+    trials, *others = read_trials(data, layout, request.options.effect)
     if others:
         raise InputError(
             f"{trials.source}: advise() takes one meta-analysis; pass one group's rows."
@@ -299,9 +300,9 @@ def advise_on(
 def check_advisable(trials: TrialSet, options: Options, replicates: int | None, seed: int) -> None:
     """Raise InputError, with every reason, if there can be no advice."""
     k, problems = trials.tables.k, []
-    place = trials.source + f", {trials.by} {trials.group}" * bool(trials.by)
-    if options.measure == "RD":
-        problems.append("advice is for risk ratios and odds ratios, not risk differences.")
+    place = _place(trials)
+    if not options.effect.is_ratio:
+        problems.append(f"advice is for ratios, not {options.effect.words}s.")
     if not 2 <= k <= MOST_TRIALS:
         problems.append(f"{place}: advice needs 2 to {MOST_TRIALS:,} trials, not {k:,}.")
     if Batch(trials.tables, options).has_no_contrast[0]:
@@ -326,7 +327,7 @@ def _candidates(request: Request) -> dict[Method, tuple[str, ...]]:
     """Each method with its intervals: its usual one, and HKSJ's too if it is two-stage."""
     measure, methods = request.options.measure, request.methods
     if request.is_default:
-        names = [*CANDIDATES, *["MH-DL"] * request.options.follows_revman]
+        names = [*CANDIDATES, "MH-DL"] if request.options.follows_revman else [*CANDIDATES]
         usual = dict.fromkeys([*map(lookup, names), *methods])
         methods = tuple(m for m in usual if measure in m.measures)
     elif unsuited := [method.name for method in methods if measure not in method.measures]:
@@ -334,13 +335,18 @@ def _candidates(request: Request) -> dict[Method, tuple[str, ...]]:
 
     def intervals(method: Method) -> tuple[str, ...]:
         two_stage = method.uses_correction and method.heterogeneity and not method.own_se
-        return request.intervals or (*request.intervals_of(method), *["hksj"] * bool(two_stage))
+        usual = tuple(request.intervals_of(method))
+        return request.intervals or ((*usual, "hksj") if two_stage else usual)
 
     return {method: intervals(method) for method in methods}
 
 
 def _name(record: TrackRecord) -> str:
-    return record.method + f" ({record.interval})" * (record.interval != "model")
+    return record.method if record.interval == "model" else f"{record.method} ({record.interval})"
+
+
+def _place(trials: TrialSet) -> str:
+    return f"{trials.source}, {trials.by} {trials.group}" if trials.by else trials.source
 
 
 def _worst(summary: Summary, badness: Any, factor: float, spec: str) -> str:
