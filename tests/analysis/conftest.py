@@ -4,6 +4,8 @@ import io
 import pytest
 from typer.testing import CliRunner
 
+from sparsemeta.analysis.report.contents import contents_of
+from sparsemeta.analysis.report.scope import Scope
 from sparsemeta.cli.main import app
 
 
@@ -23,6 +25,12 @@ def trials(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def document():
+    """The contents of a result's report, without its plots."""
+    return lambda result, **scope: contents_of(result._analyses, Scope(is_document=True, **scope))
 
 
 @pytest.fixture

@@ -76,7 +76,9 @@ def test_identical_null_trials(trials, measure):
     result = sparsemeta.fit(trials("; ".join(["1/100 1/100"] * 3)), "all", measure=measure)
     for row in result:
         assert row["estimate"] == pytest.approx(0, abs=1e-4), row["method"]
-    assert any("HKSJ interval has zero width" in warning for warning in result.warnings)
+    assert not any("HKSJ" in warning for warning in result.warnings)
+    asked = sparsemeta.fit(trials("; ".join(["1/100 1/100"] * 3)), "DL", interval="hksj")
+    assert any("HKSJ interval has zero width" in warning for warning in asked.warnings)
 
 
 def test_a_zero_width_interval_is_flagged_on_its_row(trials):

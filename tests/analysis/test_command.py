@@ -9,9 +9,13 @@ from sparsemeta.estimators.registry import METHODS, unregister
 def test_the_default_output(run):
     result = run("fit", "crbsi")
     assert result.exit_code == 0
-    for words in ("PMRM", "REML", "MH", "Q = ", "Q-profile", "Prediction", "5 (28%)", "1 (6%)"):
+    for words in ("In these trials:", "On average across settings:", "PMRM", "REML", "Q = "):
         assert words in result.stdout
-    assert "recommends CLMRM" in result.stdout
+    detailed = run("fit", "crbsi", "--details").stdout
+    assert detailed.startswith(result.stdout)
+    for words in ("Q-profile", "Prediction", "5 (28%)", "1 (6%)", "recommends CLMRM"):
+        assert words in detailed
+        assert words not in result.stdout
 
 
 def test_csv_and_json_hold_the_librarys_numbers(run):

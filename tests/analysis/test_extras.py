@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import sparsemeta
-from sparsemeta.analysis.report.answer import needed_to_treat
+from sparsemeta.analysis.report.units import needed_to_treat
 from sparsemeta.estimators.regression.two_stage import RESIDUAL_TAU2, regress_effects
 
 
@@ -79,7 +79,7 @@ def test_absolute_effects_that_cannot_be_had():
     assert "give --baseline-risk" in text_of(sparsemeta.fit(data("2/50 0/50; 3/60 0/60"), "DL"))
     assert "cut short" in text_of(sparsemeta.fit(data("9/50 2/50"), "FE", baseline_risk=0.5))
     none = sparsemeta.fit(data("0/100 0/100; 0/60 0/55"), measure="RD")
-    assert "(17 fewer to 17 more)" in none.answer
+    assert "(29 fewer to 28 more)" in none.answer
     assert "Warning: No trial has an event. That still bounds" in text_of(none)
 
 

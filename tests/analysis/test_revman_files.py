@@ -5,7 +5,6 @@ import math
 import pytest
 
 import sparsemeta
-from sparsemeta.analysis.report.paragraph import methods_paragraphs
 
 HEADER = (
     "Comparison Number,Outcome Number,Subgroup Number,Name,Data Type,Statistical Method,"
@@ -75,12 +74,12 @@ def test_agreement_is_checked_not_assumed(review):
     assert "do not give its printed result" in text_of(edited)
 
 
-def test_q_and_the_paragraph_follow_revman(review):
+def test_q_and_the_paragraph_follow_revman(review, document):
     result = sparsemeta.fit(review("MH,Odds Ratio,Random"), convention="revman")
     assert f"as in RevMan: Q = {result['MH-DL'].extra('q'):.2f} on 37 df" in text_of(result)
-    pooling, _ = methods_paragraphs(result._analyses)
-    assert "no event in either arm were left out by MH-DL." in pooling
-    assert "kept" not in pooling
+    pooling, _ = document(result).methods
+    assert "no event in either arm were left out by MH-DL" in pooling
+    assert "kept by MH-DL" not in pooling
 
 
 def test_the_reviews_labels_say_which_way_is_better(review):

@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit, logit
 
 from sparsemeta.analysis.estimates import Estimate
+from sparsemeta.core.effects import with_treatment
 
 Triple = tuple[float, float, float]  # an estimate, and what its lower and upper limits imply
 
@@ -22,18 +22,12 @@ class AbsoluteEffect:
 
     @classmethod
     def of(cls, estimate: Estimate, baseline: float) -> "AbsoluteEffect":
-        effects = np.array([estimate.estimate, estimate.ci_low, estimate.ci_high])
-        if estimate.measure == "RD":
-            implied = baseline + effects
-        elif baseline == 0 or (baseline == 1 and estimate.measure == "OR"):
-            implied = np.full(3, np.nan)
-        elif estimate.measure == "OR":
-            implied = expit(logit(baseline) + effects)
-        else:
-            implied = baseline * np.exp(np.minimum(effects, 100))
-        risks = np.clip(implied, 0, 1)
-        differences = effects if estimate.measure == "RD" else np.round(risks - baseline, 15)
-        is_capped = bool(((implied < 0) | (implied > 1)).any())
+        measure, effects = estimate.effect, np.array(estimate.with_limits)
+        implied = with_treatment(measure, baseline, effects)
+        most = math.inf if measure.has_person_time else 1
+        risks = np.clip(implied, 0, most)
+        differences = np.round(risks - baseline, 15) if measure.is_ratio else effects
+        is_capped = bool(((implied < 0) | (implied > most)).any())
         return cls(baseline, tuple(risks.tolist()), tuple(differences.tolist()), is_capped)
 
     def as_row(self) -> dict[str, float]:

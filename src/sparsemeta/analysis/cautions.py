@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -26,7 +26,7 @@ _NO_EVENTS_DIFFERENCE = (
 
 def data_warnings(trials: TrialSet, batch: Batch) -> Iterator[str]:
     """Whole sentences about one meta-analysis, whatever the method."""
-    tables = batch.tables
+    tables, measure = batch.tables, batch.options.effect
     yield from trials.cautions
     if batch.options.solvers == "as-run":
         yield as_run.WARNING
@@ -36,10 +36,10 @@ def data_warnings(trials: TrialSet, batch: Batch) -> Iterator[str]:
             "separate trials; check for duplicates or a shared control arm."
         )
     if tables.double_zero.all():
-        yield _NO_EVENTS_DIFFERENCE if batch.options.measure == "RD" else _NO_EVENTS
+        yield _NO_EVENTS if measure.is_ratio else _NO_EVENTS_DIFFERENCE
         return
     for arm, events in (("treatment", tables.ai), ("control", tables.ci)):
-        if not events.any() and batch.options.measure != "RD":
+        if not events.any() and measure.is_ratio:
             yield (
                 f"No {arm} arm has an event. The size of any finite ratio below comes from the "
                 "correction, a prior or an approximation, not from the data."
@@ -49,21 +49,29 @@ def data_warnings(trials: TrialSet, batch: Batch) -> Iterator[str]:
             f"Every participant in both arms had the event in {listing(full, 5)}. Check the "
             "counts: the variance of such a trial comes from the correction alone."
         )
-    k = int(batch.kept_counts.sum())
-    if k == 1:
+    if batch.kept_counts.sum() == 1:
         yield "There is one trial (k = 1), so tau2 is not estimable and nothing is pooled."
-    elif k < FEW_TRIALS:
+
+
+def interval_warnings(batch: Batch, lead_interval: str, asked: Sequence[str]) -> Iterator[str]:
+    """`lead_interval` is the kind of the leading estimate's, and `asked` those that were named."""
+    if batch.tables.double_zero.all():
+        return
+    k = int(batch.kept_counts.sum())
+    if 1 < k < FEW_TRIALS and lead_interval != "credible":
         yield (
             f"With only {k} trials (k = {k}), tau2 is very uncertain and Wald intervals are "
             "likely to be too narrow. Interpret them with caution."
         )
     effects = batch.effects.y[batch.kept_effects]
-    if len(effects) > 1 and np.ptp(effects) < 1e-12:
+    if "hksj" in asked and len(effects) > 1 and np.ptp(effects) < 1e-12:
         yield "All trials have the same effect, so the HKSJ interval has zero width; use mkh."
 
 
 def method_notes(method: Method, batch: Batch, fit: Fit, r: int) -> Iterator[str]:
-    """Short phrases on what a method did with the awkward trials of replicate `r`."""
+    """Short phrases on the fit of replicate `r`, and what it did with awkward trials."""
+    if fit.note[r]:
+        yield fit.note[r]
     if math.isnan(fit.estimate[r]):
         return
     tables, kept = batch.tables, kept_trials(method, batch)[r]

@@ -1,10 +1,11 @@
 """The methods that are compared when none is named. The first to give an estimate leads.
 
-The answer in words, the forest plot and the absolute effects all follow the lead.
+The lead gives the answer across settings, and the checks of sensitivity follow it.
 """
 
 from typing import TYPE_CHECKING
 
+from sparsemeta.core.measures import Measure
 from sparsemeta.estimators.registry import Method, lookup
 
 if TYPE_CHECKING:
@@ -12,6 +13,10 @@ if TYPE_CHECKING:
 
 # Each is used for the measures that it supports.
 DEFAULT_METHODS = ("RIB", "BGLMM", "PMRM", "CLMRM", "HGN", "REML", "SJ", "DL", "MH", "Peto")
+
+
+def usual_lead(measure: Measure) -> Method:
+    return next(m for m in map(lookup, DEFAULT_METHODS) if measure.name in m.measures)
 
 
 def default_methods(batch: "Batch") -> list[Method]:

@@ -10,11 +10,15 @@ import numpy as np
 from sparsemeta.analysis.cautions import method_notes
 from sparsemeta.analysis.heterogeneity import Heterogeneity, prediction_limits
 from sparsemeta.analysis.p_values import p_values
+from sparsemeta.analysis.request import usual_interval
 from sparsemeta.core.batch import Batch
 from sparsemeta.core.fit import Fit, Status
 from sparsemeta.core.intervals import limits
+from sparsemeta.core.measures import Measure, measure_named
 from sparsemeta.core.options import Options
 from sparsemeta.estimators.registry import Method
+
+CONCLUSIONS = {-1: "fewer events", 0: "inconclusive", 1: "more events", None: "no interval"}
 
 # What a method returns beyond these becomes a further column.
 _PLACED = {"k", "tau2", "i2", "estimate", "se", "se_model", "se_hksj", "ci_low", "ci_high", "p"}
@@ -40,6 +44,34 @@ class Estimate:
     interval_kind: str = ""  # `interval`, or what kind its own limits are; blank without limits
     notes: tuple[str, ...] = ()
     extras: Mapping[str, float] = field(default_factory=dict)  # tau2_low, pi_low, q, rho...
+
+    @classmethod
+    def lacking(cls, method: Method, options: Options, k: int, reason: str) -> "Estimate":
+        """For a question that these trials cannot answer."""
+        numbers: dict[str, Any] = dict.fromkeys(
+            ("tau2", "i2", "estimate", "se", "ci_low", "ci_high"), math.nan
+        )
+        return cls(
+            method.name,
+            options.measure,
+            k,
+            interval=usual_interval(method),
+            status=Status.NOT_ESTIMABLE.label,
+            notes=(reason,),
+            **numbers,
+        )
+
+    @property
+    def effect(self) -> Measure:
+        return measure_named(self.measure)
+
+    @property
+    def with_limits(self) -> tuple[float, float, float]:
+        return self.estimate, self.ci_low, self.ci_high
+
+    @property
+    def failed(self) -> bool:
+        return Status[self.status.upper()] >= Status.NOT_ESTIMABLE
 
     @property
     def note(self) -> str:
@@ -79,7 +111,7 @@ def estimates_of(
     kinds = {name: _kind(method, fit, name, options) for name in needed}
     columns = {name: _columns(method, fit, spread, name, options.level) for name in needed}
     for r in range(batch.tables.replicates):
-        notes = (*filter(None, [fit.note[r]]), *method_notes(method, batch, fit, r))
+        notes = tuple(method_notes(method, batch, fit, r))
         estimates = []
         for interval in intervals:
             used = lone if lone and interval == "hksj" and fit["k"][r] == 1 else interval
@@ -87,16 +119,17 @@ def estimates_of(
             if math.isnan(values["estimate"]):
                 values = dict.fromkeys(values, math.nan) | {"k": values["k"]}
             placed: dict[str, Any] = {name: values.pop(name) for name in _PLACED & values.keys()}
+            placed["k"] = int(placed["k"])
             estimates.append(
                 Estimate(
                     method=method.name,
                     measure=options.measure,
                     interval=interval,
                     status=Status(fit.status[r]).label,
-                    interval_kind=kinds[used] * (not math.isnan(placed["ci_low"])),
+                    interval_kind="" if math.isnan(placed["ci_low"]) else kinds[used],
                     notes=notes + _interval_notes(fit, r, used, placed["ci_low"]),
                     extras=values,
-                    **placed | {"k": int(placed["k"])},
+                    **placed,
                 )
             )
         yield estimates

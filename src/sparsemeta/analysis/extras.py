@@ -10,7 +10,7 @@ from sparsemeta.readers.problems import InputError, plain
 Names = str | Iterable[str] | None
 
 EVENT_KINDS = ("bad", "good")
-TABLES = ("weights", "absolute", "asymmetry", "cumulative", "sensitivity", "priors")
+TABLES = ("weights", "absolute", "asymmetry", "cumulative", "sensitivity", "priors", "answer")
 PLOTS = ("forest", "methods", "funnel", "labbe", "cumulative", "bubble")
 
 
@@ -25,6 +25,7 @@ class Extras:
     event: str | None = None  # whether it is good or bad to have
     treatment_name: str | None = None
     control_name: str | None = None
+    title: str | None = None  # the name of the outcome
 
     @classmethod
     def of(cls, choices: dict[str, Any], problems: list[str]) -> "Extras":
@@ -52,6 +53,6 @@ def split_names(names: Names) -> list[str]:
 def tables_named(names: Names) -> list[str]:
     """Raises InputError for a name that is not `all` or one of `TABLES`."""
     wanted = [name.lower() for name in split_names(names)]
-    if unknown := [name for name in wanted if name not in (*TABLES, "all")]:
+    if unknown := [name for name in wanted if name != "all" and name not in TABLES]:
         raise InputError(f"unknown table {unknown[0]!r}; the tables are {', '.join(TABLES)}")
     return [name for name in TABLES if name in wanted or "all" in wanted]

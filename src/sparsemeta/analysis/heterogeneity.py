@@ -11,6 +11,7 @@ from sparsemeta.core.batch import Batch
 from sparsemeta.core.counts import Tables
 from sparsemeta.core.fit import Fit
 from sparsemeta.core.intervals import limits, t_quantile
+from sparsemeta.core.measures import ODDS_RATIO
 from sparsemeta.estimators.two_stage.q_profile import q_profile_interval
 
 
@@ -52,7 +53,7 @@ class QTest:
 
 def peto_q(tables: Tables) -> QTest | None:
     """From each trial's (O - E)/V, which needs no correction."""
-    excess, information = score_and_information(tables, "OR")
+    excess, information = score_and_information(tables, ODDS_RATIO)
     excess, information = excess[information > 0], information[information > 0]
     if len(excess) < 2:
         return None

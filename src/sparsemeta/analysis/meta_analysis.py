@@ -8,22 +8,24 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtri
 
-from sparsemeta.analysis.cautions import data_warnings
-from sparsemeta.analysis.comparison import default_methods
+from sparsemeta.analysis.answers import Answer
+from sparsemeta.analysis.common_effect import common_effect_methods
+from sparsemeta.analysis.comparison import default_methods, usual_lead
 from sparsemeta.analysis.estimates import Estimate, estimates_of
 from sparsemeta.analysis.heterogeneity import Heterogeneity, QTest, peto_q
-from sparsemeta.analysis.ratio_diagnostics import risk_warning, truncation_probabilities
 from sparsemeta.analysis.recommendation import Recommendation, recommend
 from sparsemeta.analysis.request import Request
 from sparsemeta.analysis.sparsity import Sparsity
 from sparsemeta.analysis.weights import Weights, weights_of
-from sparsemeta.core.arrays import FloatArray
+from sparsemeta.core.arrays import BoolArray, FloatArray
 from sparsemeta.core.batch import Batch
 from sparsemeta.core.fit import Fit
+from sparsemeta.core.measures import Measure
 from sparsemeta.estimators.promptly import fit_promptly
 from sparsemeta.estimators.registry import Method, lookup
 from sparsemeta.readers.trials import TrialSet
 
+_ABOUT_MH = lookup("MH-DL")  # its Q measures from the Mantel-Haenszel estimate
 _CELLS_AT_ONCE = 250_000  # bounds the memory of leave-one-out, which has k(k - 1) tables
 
 
@@ -32,6 +34,14 @@ class MetaAnalysis:
         self.trials, self.request = trials, request
         self.batch = Batch(trials.tables, request.options)
         self._fits: dict[Method, Fit] = {}
+
+    @property
+    def measure(self) -> Measure:
+        return self.request.options.effect
+
+    @property
+    def is_lone(self) -> bool:
+        return bool(self.batch.kept_counts.sum() == 1)
 
     def fit_of(self, method: Method) -> Fit:
         if method not in self._fits:
@@ -58,26 +68,85 @@ class MetaAnalysis:
         return next(estimates_of(method, self.batch, fit, self.heterogeneity, intervals))
 
     @cached_property
+    def lead(self) -> Method:
+        """The first method that has an estimate; of `all`, the default comparison's first."""
+        usual = default_methods(self.batch) if self.request.asks_both else []
+        candidates = usual or self.request.methods
+        fitted = (m for m in candidates if not math.isnan(self.fit_of(m).estimate[0]))
+        return next(fitted, candidates[0])
+
+    @cached_property
     def leading(self) -> Estimate:
-        """The first estimate that has a value; of `all` methods, that of the default comparison."""
-        usual = default_methods(self.batch) if self.request.is_all else ()
-        candidates = [self.estimates_by(method)[0] for method in usual] or self.estimates
-        return next((e for e in candidates if not math.isnan(e.estimate)), candidates[0])
+        return self.estimates_by(self.lead)[0]
+
+    def answer_by(self, method: Method) -> Answer:
+        return Answer(method, self.estimates_by(method)[0], self)
+
+    @cached_property
+    def common_answer(self) -> Answer:
+        """The common effect, with no prior and no continuity correction."""
+        batch = self.batch
+        usual, other = common_effect_methods(batch)
+        answer = self.uncorrected(usual).answer_by(usual)
+        if answer.estimate.direction is None and not batch.has_no_contrast[0]:
+            return self.uncorrected(other).answer_by(other)
+        return answer
+
+    @cached_property
+    def mean_answer(self) -> Answer:
+        """The mean effect across settings, by the first of the default methods that gives one."""
+        if self.is_lone:
+            reason = "one trial cannot show how the effect varies across settings"
+        elif self.batch.has_no_contrast[0]:
+            reason = "every trial has no events, or only events"
+        else:
+            methods = (method for method in default_methods(self.batch) if method.heterogeneity)
+            for answer in map(self.answer_by, methods):
+                if not math.isnan(answer.estimate.estimate):
+                    return answer
+            reason = "no random-effects method gives an estimate"
+        method, options = usual_lead(self.measure), self.request.options
+        return Answer(method, Estimate.lacking(method, options, self.sparsity.k, reason), self)
 
     @property
-    def lead(self) -> Method:
-        return next(method for method in self.methods if method.name == self.leading.method)
+    def these_trials(self) -> Estimate:
+        return self.common_answer.estimate
+
+    @property
+    def across_settings(self) -> Estimate:
+        return self.mean_answer.estimate
+
+    @cached_property
+    def answers(self) -> list[Answer]:
+        """To both questions; or that of the method which was named to lead."""
+        if self.request.asks_both:
+            return [self.common_answer, self.mean_answer]
+        return [self.answer_by(self.lead)]
+
+    @property
+    def estimated_answers(self) -> list[Answer]:
+        return [answer for answer in self.answers if not math.isnan(answer.estimate.estimate)]
+
+    @property
+    def shown_answers(self) -> list[Answer]:
+        """Those with an estimate; if none has, the first stands for them."""
+        return self.estimated_answers or self.answers[:1]
+
+    def uncorrected(self, method: Method) -> "MetaAnalysis":
+        """By a method on the counts, with its own interval, whatever the convention."""
+        request = self.request.only(method, convention="standard", correction="constant")
+        return MetaAnalysis(self.trials, replace(request, intervals=()))
 
     def q_test(self, method: Method) -> QTest | None:
         """The test of heterogeneity that RevMan prints with the method, in its convention."""
         follows = self.request.options.follows_revman
-        if follows and method.name == "Peto":
+        if follows and method.weights == "peto":
             return peto_q(self.batch.tables)
         if not self.heterogeneity.df[0] > 0:
             return None
         df = int(self.heterogeneity.df[0])
-        if method.name == "MH-DL" or (follows and method.name == "MH"):
-            fit = self.fit_of(lookup("MH-DL"))
+        if method.name == _ABOUT_MH.name or (follows and method.weights == "mantel-haenszel"):
+            fit = self.fit_of(_ABOUT_MH)
             if not fit.failed[0]:
                 return QTest(float(fit["q"][0]), df, "Mantel-Haenszel")
         return QTest(float(self.heterogeneity.q[0]), df)
@@ -104,10 +173,16 @@ class MetaAnalysis:
     def trial_effects(self) -> FloatArray:
         """Each trial's effect and Wald limits, as three rows; NaN where it has none."""
         batch, options = self.batch, self.request.options
-        shown = batch.kept_effects[0] & (options.measure == "RD" or not batch.has_no_contrast[0])
+        shown = batch.kept_effects[0] & ~(batch.has_no_contrast[0] & self.measure.is_ratio)
         y, v = (np.where(shown, values[0], np.nan) for values in (batch.effects.y, batch.effects.v))
         half_width = ndtri((1 + options.level) / 2) * np.sqrt(v)
         return np.array([y, y - half_width, y + half_width])
+
+    @cached_property
+    def is_corrected(self) -> BoolArray:
+        """The trials whose own effect has a continuity correction."""
+        counts, corrected = self.batch.tables.columns, self.batch.corrected.columns
+        return (np.array(counts) != np.array(corrected)).any(axis=(0, 1))
 
     @cached_property
     def sparsity(self) -> Sparsity:
@@ -116,15 +191,6 @@ class MetaAnalysis:
     @cached_property
     def recommendation(self) -> Recommendation:
         return recommend(self.batch, self.fit_of)
-
-    @cached_property
-    def warnings(self) -> list[str]:
-        found = list(data_warnings(self.trials, self.batch))
-        if method := self.normal_model:
-            chances = truncation_probabilities(method, self.batch, self.fit_of(method))
-            if warning := risk_warning(chances[0]):
-                found.append(f"{method.name}: {warning}")
-        return found
 
     def leave_one_out(self, method: Method) -> list[list[Estimate]]:
         """For each trial in turn, the method's estimates without it."""

@@ -14,15 +14,14 @@ from sparsemeta.core.arrays import BoolArray, FloatArray
 from sparsemeta.core.batch import Batch
 from sparsemeta.core.corrections import silent_trials
 from sparsemeta.core.intervals import limits
-from sparsemeta.estimators.registry import Method, lookup
+from sparsemeta.estimators.registry import METHODS, Method, lookup
 from sparsemeta.estimators.regression.linear import NoRegression, Regression
-from sparsemeta.estimators.regression.two_stage import RESIDUAL_TAU2, regress_effects
+from sparsemeta.estimators.regression.two_stage import regress_effects
 from sparsemeta.readers.numbers import is_number
 from sparsemeta.readers.problems import listing
 from sparsemeta.readers.trials import TrialSet
 from sparsemeta.support.wording import counted
 
-ON_COUNTS = {"RR": "CLMRM-AGQ", "OR": "HGN"}
 TRIALS_A_SLOPE = 10
 _MOST_SLOPES = 30
 
@@ -88,12 +87,13 @@ class MetaRegression:
 
 
 def can_regress(method: Method) -> bool:
-    return method.name in (*RESIDUAL_TAU2, *ON_COUNTS.values())
+    return method.regression is not None
 
 
 def regression_methods(measure: str) -> list[Method]:
     """Those that join the default comparison when there is a moderator."""
-    return [lookup(name) for name in ("REML", ON_COUNTS.get(measure)) if name]
+    on_counts = (m for m in METHODS if can_regress(m) and not m.uses_correction)
+    return [lookup("REML"), *(method for method in on_counts if measure in method.measures)]
 
 
 def regress(method: Method, batch: Batch, columns: Sequence[Column]) -> MetaRegression:
@@ -135,7 +135,7 @@ def moderator_warnings(
             words = dict.fromkeys(label for label in labels if not is_number(label))
             yield f"{name} is taken as categories, as it holds {listing(words, 3)} among numbers."
     if not any(can_regress(each.method) for each in regressions):
-        able = ", ".join([*RESIDUAL_TAU2, *ON_COUNTS.values()])
+        able = ", ".join(method.name for method in METHODS if can_regress(method))
         yield f"None of these methods has a meta-regression. Those that do are {able}."
     elif sizes := [(int(r.used.sum()), len(r.terms)) for r in regressions if r.found]:
         k, slopes = min(sizes)
@@ -164,7 +164,9 @@ def _terms(columns: Sequence[Column], used: BoolArray) -> dict[Term, FloatArray]
         elif len(levels) > _MOST_SLOPES:
             raise NoRegression(f"'{column.name}' has over {_MOST_SLOPES} categories")
         else:
-            terms |= {Term(column.name, x, levels[0]): 1.0 * (labels == x) for x in levels[1:]}
+            terms |= {
+                Term(column.name, x, levels[0]): (labels == x).astype(float) for x in levels[1:]
+            }
     return terms
 
 
@@ -203,7 +205,7 @@ def _fit(
         from sparsemeta.estimators.regression.conditional import regress_counts
 
         tables, options = batch.tables.map(lambda column: column[:, used]), batch.options
-        return regress_counts(tables, x, options.measure == "OR", options.level)
+        return regress_counts(tables, x, options.effect.is_on_odds, options.level)
 
 
 def _joint_p(found: Regression, interval: str) -> float:

@@ -1,8 +1,11 @@
 """One outcome of a review: its meta-analysis, and all that is asked of it besides."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 from sparsemeta.analysis.absolute import AbsoluteEffect
+from sparsemeta.analysis.agreement import SizeConflict, Tally, size_warning
+from sparsemeta.analysis.cautions import data_warnings, interval_warnings
 from sparsemeta.analysis.columns import Column
 from sparsemeta.analysis.estimates import Estimate
 from sparsemeta.analysis.meta_analysis import MetaAnalysis
@@ -12,13 +15,19 @@ from sparsemeta.analysis.moderators import (
     regress,
     regression_methods,
 )
-from sparsemeta.analysis.other_priors import prior_warnings, under_other_priors
+from sparsemeta.analysis.other_priors import (
+    prior_warnings,
+    under_other_priors,
+    unused_prior_warning,
+)
+from sparsemeta.analysis.ratio_diagnostics import risk_warning, truncation_probabilities
 from sparsemeta.analysis.request import Request
 from sparsemeta.analysis.sensitivity import Variant, cumulative, order_of_entry, variants
 from sparsemeta.analysis.small_studies import AsymmetryTest, asymmetry_tests
 from sparsemeta.analysis.subgroups import Subgroups
 from sparsemeta.estimators.registry import Method
 from sparsemeta.readers.trials import TrialSet
+from sparsemeta.readers.unused_columns import UnequalFollowUp
 
 GENERIC_ARMS = ("treatment", "control")
 
@@ -42,8 +51,37 @@ class Outcome(MetaAnalysis):
         return tuple(dict.fromkeys(methods))
 
     @cached_property
+    def tally(self) -> Tally:
+        return Tally.of(self)
+
+    @cached_property
+    def size_conflict(self) -> SizeConflict | None:
+        return SizeConflict.of(self)
+
+    @property
+    def objections(self) -> list[str]:
+        """The warnings that must come before any result, as the comparison itself is unfair."""
+        return [text for text in self.trials.cautions if isinstance(text, UnequalFollowUp)]
+
+    @cached_property
+    def answer_warnings(self) -> list[str]:
+        """Those that bear on the answers themselves. They need no other method to be fitted."""
+        found = list(data_warnings(self.trials, self.batch))
+        found += interval_warnings(self.batch, self.leading.interval_kind, self.request.intervals)
+        if self.size_conflict:
+            found.append(size_warning(self.size_conflict))
+        found += prior_warnings(self)
+        if unused := unused_prior_warning(self):
+            found.append(unused)
+        return found
+
+    @cached_property
     def warnings(self) -> list[str]:
-        found = [*super().warnings, *prior_warnings(self)]
+        found = list(self.answer_warnings)
+        if method := self.normal_model:
+            chances = truncation_probabilities(method, self.batch, self.fit_of(method))
+            if warning := risk_warning(chances[0]):
+                found.append(f"{method.name}: {warning}")
         found += self.subgroups.warnings() if self.subgroups else ()
         if self.moderators:
             regressions = list(self.regressions.values())
@@ -79,9 +117,11 @@ class Outcome(MetaAnalysis):
 
     @property
     def name(self) -> str:
-        """Blank if the file gives none."""
-        trials = self.trials
-        return trials.group or (trials.column("analysis", blanks=True)[0] if trials.review else "")
+        """Its group, or the title that was given, or the review's name for it; else blank."""
+        trials, title = self.trials, self.request.extras.title
+        if trials.by or title:
+            return trials.group if trials.by else title or ""
+        return trials.column("analysis", blanks=True)[0] if trials.review else ""
 
     @property
     def arms(self) -> tuple[str, str]:
@@ -108,6 +148,11 @@ class Outcome(MetaAnalysis):
             return self.trials.favours
         left, right = self.arms[::-1] if self.is_event_good else self.arms
         return f"Favours {left}", f"Favours {right}"
+
+
+def shared_arms(outcomes: Sequence[Outcome]) -> tuple[str, str]:
+    arms = {each.arms for each in outcomes}
+    return arms.pop() if len(arms) == 1 else GENERIC_ARMS
 
 
 def _headings(trials: TrialSet, given: tuple[str, ...]) -> list[str]:

@@ -12,6 +12,7 @@ from scipy.special import ndtr
 from sparsemeta.core.arrays import FloatArray
 from sparsemeta.core.batch import Batch
 from sparsemeta.core.fit import Fit
+from sparsemeta.core.measures import RISK_RATIO
 from sparsemeta.estimators.fitting import kept_trials
 from sparsemeta.estimators.promptly import fit_promptly
 from sparsemeta.estimators.registry import Method
@@ -51,7 +52,7 @@ def truncation_probabilities(method: Method, batch: Batch, fit: Fit) -> FloatArr
     """Each trial's chance, under the fitted model, of a treated risk above 1. NaN unless RR."""
     tables = batch.tables
     tail = tail_above_bound(fit.estimate[:, None], fit.tau2[:, None], tables.ci / tables.n2i)
-    return np.where(kept_trials(method, batch) & (batch.options.measure == "RR"), tail, np.nan)
+    return np.where(kept_trials(method, batch) & (batch.options.effect is RISK_RATIO), tail, np.nan)
 
 
 def risk_warning(probabilities: FloatArray) -> str | None:

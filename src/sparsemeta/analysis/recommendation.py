@@ -11,6 +11,7 @@ import numpy as np
 from sparsemeta.analysis.guidance import table_9_1
 from sparsemeta.core.batch import Batch
 from sparsemeta.core.fit import Fit
+from sparsemeta.core.measures import RISK_RATIO
 from sparsemeta.core.thesis_exclusions import clmrm_not_applicable, pmrm_not_applicable
 from sparsemeta.estimators.registry import Method, lookup
 
@@ -69,6 +70,6 @@ def recommend(batch: Batch, fit_of: Callable[[Method], Fit]) -> Recommendation:
             f"This allows for heterogeneity; if you can rule it out, the table gives "
             f"{if_homogeneous[0]}."
         )
-    if batch.options.measure != "RR":
+    if batch.options.effect is not RISK_RATIO:
         reasons.append("The table was drawn up for risk ratios.")
     return Recommendation(chosen, " ".join(reasons))

@@ -56,8 +56,13 @@ class Request:
     def is_all(self) -> bool:
         return "all" in map(str.lower, self.names)
 
+    @property
+    def asks_both(self) -> bool:
+        """Whether both questions are answered, as no one method was named to lead."""
+        return self.is_default or self.is_all
+
     def intervals_of(self, method: Method) -> tuple[str, ...]:
-        return self.intervals or ("model" if method.own_se else "wald",)
+        return self.intervals or (usual_interval(method),)
 
     def following(self, review: Review | None, source: str = "the data") -> "Request":
         """In RevMan's convention, a review's settings stand in for those that were not given."""
@@ -82,6 +87,10 @@ class Request:
         """For these methods, with some options changed."""
         options = replace(self.options, **changes)
         return replace(self, options=options, methods=methods, is_default=False, names=())
+
+
+def usual_interval(method: Method) -> str:
+    return "model" if method.own_se else "wald"
 
 
 def load_plugins(files: str | Path | Iterable[str | Path] | None) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,8 +11,10 @@ from sparsemeta.analysis.estimates import Estimate
 from sparsemeta.analysis.extras import tables_named
 from sparsemeta.analysis.outcome import Outcome
 from sparsemeta.analysis.recommendation import Recommendation
-from sparsemeta.analysis.report.answer import answer, basis
-from sparsemeta.analysis.report.outline import as_text
+from sparsemeta.analysis.report.answer import answer_paragraphs, basis
+from sparsemeta.analysis.report.contents import contents_of
+from sparsemeta.analysis.report.scope import Scope
+from sparsemeta.analysis.report.text import as_text
 from sparsemeta.analysis.request import Names
 from sparsemeta.analysis.tables import Row, further_rows, grouped, result_rows
 from sparsemeta.estimators.registry import lookup
@@ -102,7 +105,7 @@ class Result:
     @property
     def answer(self) -> str:
         """The result in plain words, as the report opens."""
-        return f"{answer(self._only)} {basis(self._only)}".strip()
+        return " ".join([*answer_paragraphs(self._only), basis(self._only)]).strip()
 
     def rows(self, *, leave_one_out: bool = False, table: str | None = None) -> list[Row]:
         """The command's CSV and JSON rows. Leave-one-out rows name their trial in `omitted`.
@@ -118,7 +121,8 @@ class Result:
     def to_frame(self, table: str | None = None) -> pd.DataFrame:
         """A row for each method and interval, or else the rows of a `table`.
 
-        The tables are `weights`, `absolute`, `asymmetry`, `cumulative`, `sensitivity` and `priors`.
+        The tables are `answer`, `weights`, `absolute`, `asymmetry`, `cumulative`, `sensitivity`
+        and `priors`.
         """
         return _frame(self.rows(table=table))
 
@@ -131,9 +135,12 @@ class Result:
         """Zero trials, arm sizes and risks, as in Table 3.12 of Martin (2020)."""
         return _frame(grouped(self._analyses, lambda each: [vars(each.sparsity)]))
 
-    def summary(self, *, leave_one_out: bool = False, table: Names = None) -> str:
+    def summary(
+        self, *, leave_one_out: bool = False, table: Names = None, details: bool = False
+    ) -> str:
         """The text that the command prints, with any further tables that are named."""
-        return as_text(self._analyses, tables_named(table), leave_one_out)
+        scope = Scope(tables_named(table), details, leave_one_out)
+        return as_text(contents_of(self._analyses, scope))
 
     def plot(
         self, path: str | Path | None = None, *, kind: str = "forest", diamonds: Names = None
@@ -141,7 +148,7 @@ class Result:
         """A `forest`, `methods`, `funnel`, `labbe`, `cumulative` or `bubble` plot.
 
         It is saved too if `path` is given. `diamonds` names methods to draw in a forest plot beside
-        the lead, or is `"all"` for all that were fitted.
+        the answers, or is `"all"` for all that were fitted.
         """
         from sparsemeta.analysis.report.plots import Drawing, draw
         from sparsemeta.reporting.figures.output import FORMATS, save
@@ -153,10 +160,18 @@ class Result:
             save(figure, path)
         return figure
 
-    def report(self, path: str | Path, *, advise: bool = False, diamonds: Names = None) -> None:
+    def report(
+        self,
+        path: str | Path,
+        *,
+        advise: bool = False,
+        diamonds: Names = None,
+        table: Names = None,
+    ) -> None:
         """Write a Word file (.docx), a workbook (.xlsx), or else one self-contained HTML page.
 
         `advise` adds advice from simulating these trials, and `diamonds` is as in `plot`.
+        `table="asymmetry"` gives those tests even with under ten trials.
         """
         ending, source = (
             Path(path).suffix.lower(),
@@ -164,22 +179,22 @@ class Result:
         )
         if Path(path).is_file() and source.is_file() and source.samefile(path):
             raise InputError(f"{path} holds the trials, and would be lost. Give another name.")
+        scope = Scope(tables_named(table), is_document=True)
         if ending == ".xlsx":
             from sparsemeta.analysis.report.workbook import write_workbook
 
-            return write_workbook(self._analyses, path)
-        from sparsemeta.analysis.report.contents import contents_of
+            return write_workbook(self._analyses, scope, path)
         from sparsemeta.analysis.report.plots import Drawing
 
         if ending == ".docx":
-            from sparsemeta.analysis.report.word import PLOT_INCHES, write_word
+            from sparsemeta.analysis.report.word import PLOT_INCHES
+            from sparsemeta.analysis.report.word import write_word as write
+        else:
+            from sparsemeta.analysis.report.page import PLOT_INCHES
+            from sparsemeta.analysis.report.page import write_page as write
 
-            drawing = Drawing(diamonds, PLOT_INCHES)
-            return write_word(contents_of(self._analyses, drawing, advise=advise), path)
-        from sparsemeta.analysis.report.page import PLOT_INCHES, write_page
-
-        drawing = Drawing(diamonds, PLOT_INCHES)
-        return write_page(contents_of(self._analyses, drawing, advise=advise), path)
+        scope = replace(scope, drawing=Drawing(diamonds, PLOT_INCHES), advise=advise)
+        return write(contents_of(self._analyses, scope), path)
 
     def __repr__(self) -> str:
         return self.summary()
@@ -187,7 +202,7 @@ class Result:
     def _repr_html_(self) -> str:
         from sparsemeta.analysis.report.page import notebook_html
 
-        return notebook_html(self._analyses)
+        return notebook_html(contents_of(self._analyses, Scope()))
 
     @property
     def _only(self) -> Outcome:

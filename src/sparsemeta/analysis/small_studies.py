@@ -13,6 +13,7 @@ from scipy.special import stdtr
 from sparsemeta.analysis.weights import score_and_information
 from sparsemeta.core.arrays import FloatArray
 from sparsemeta.core.batch import Batch
+from sparsemeta.core.measures import ODDS_RATIO
 from sparsemeta.estimators.regression.linear import LeastSquares
 
 ENOUGH_TRIALS = 10
@@ -29,6 +30,10 @@ class AsymmetryTest:
     p: float = math.nan
     note: str = ""
 
+    @property
+    def source(self) -> str:
+        return f"{self.test} et al. (2006)"
+
 
 def asymmetry_tests(batch: Batch) -> list[AsymmetryTest]:
     """Trials with no events, or only events, have no weight in either test, and are not counted."""
@@ -36,14 +41,15 @@ def asymmetry_tests(batch: Batch) -> list[AsymmetryTest]:
     mixed = ~(tables.double_zero | tables.only_events)[0]
 
     # Harbord et al. (2006): Z/V on 1/sqrt(V) with weights V. There is no form for a difference.
-    measure = "RR" if batch.options.measure == "RR" else "OR"
+    measure = batch.options.effect if batch.options.effect.is_ratio else ODDS_RATIO
     score, information = (values[mixed] for values in score_and_information(tables, measure))
     harbord = _slope_test("Harbord", information**-0.5, score / information, information)
 
     # Peters et al. (2006): the effect on 1/N, with weights events x non-events/N.
     kept = mixed & batch.kept_effects[0]
     size, events = (tables.n1i + tables.n2i)[0, kept], (tables.ai + tables.ci)[0, kept]
-    peters = _slope_test("Peters", 1 / size, batch.effects.y[0, kept], events * (1 - events / size))
+    weights = events if measure.has_person_time else events * (1 - events / size)
+    peters = _slope_test("Peters", 1 / size, batch.effects.y[0, kept], weights)
     return [harbord, peters]
 
 

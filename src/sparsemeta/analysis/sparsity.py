@@ -10,15 +10,15 @@ from sparsemeta.core.counts import Tables
 
 @dataclass(frozen=True)
 class Sparsity:
-    """Counts of trials, events and participants, then means and SDs over the trials."""
+    """Counts of trials, events and participants or time, then means and SDs over the trials."""
 
     k: int
     single_zero: int
     double_zero: int
     treatment_events: int
-    treatment_total: int
+    treatment_total: float
     control_events: int
-    control_total: int
+    control_total: float
     treatment_size_mean: float
     treatment_size_sd: float
     control_size_mean: float
@@ -28,11 +28,16 @@ class Sparsity:
     control_risk_mean: float
     control_risk_sd: float
 
+    @property
+    def total(self) -> float:
+        return self.treatment_total + self.control_total
+
     @classmethod
     def of(cls, tables: Tables) -> "Sparsity":
         a, n1, c, n2 = tables.columns
-        counts = [int(x.sum()) for x in (tables.single_zero, tables.double_zero, a, n1, c, n2)]
-        values: list = [tables.k, *counts]
+        totals = [float(x.sum()) for x in (tables.single_zero, tables.double_zero, a, n1, c, n2)]
+        values: list = [tables.k]
+        values += [int(total) if total.is_integer() else total for total in totals]
         for column in (n1, n2, a / n1, c / n2):
             values += [
                 float(column.mean()),

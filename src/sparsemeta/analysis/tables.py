@@ -5,19 +5,19 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from sparsemeta.analysis.estimates import Estimate
+from sparsemeta.analysis.estimates import CONCLUSIONS, Estimate
 from sparsemeta.analysis.outcome import Outcome
-from sparsemeta.core.counts import COLUMNS
 from sparsemeta.estimators.registry import lookup
 from sparsemeta.reporting.row_formats import FORMAT_VERSION, with_group
 
 Row = dict[str, Any]
 
-CONCLUSIONS = {-1: "fewer events", 0: "inconclusive", 1: "more events", None: "no interval"}
+# fmt: off
 _BRIEF = (
-    *("method", "measure", "k", "tau2", "estimate", "se", "interval", "ci_low", "ci_high"),
-    *("p", "p_kind", "status", "note"),
+    "method", "measure", "k", "tau2", "estimate", "se", "interval", "ci_low", "ci_high", "p",
+    "p_kind", "status", "note",
 )
+# fmt: on
 
 
 def result_rows(outcomes: Sequence[Outcome], leave_one_out: bool = False) -> list[Row]:
@@ -58,10 +58,10 @@ def _overall(outcome: Outcome, estimate: Estimate) -> Iterator[tuple[Estimate, R
     more: Row = {}
     notes = list(estimate.notes)
     if outcome.subgroups:
-        test, note = outcome.subgroups.between(estimate)
-        q, df, p = (test.q, test.df, test.p) if test else (math.nan,) * 3
+        test, remarks = outcome.subgroups.between(estimate)
+        q, df, p = (test.q, test.df, test.p) if test else (math.nan, math.nan, math.nan)
         more = {"q_between": q, "q_between_df": df, "q_between_p": p}
-        notes += filter(None, [note])
+        notes += remarks
     slopes: list[Row] = [{}]
     if regression := outcome.regressions.get(estimate.method):
         slopes = list(
@@ -85,20 +85,27 @@ def _row(outcome: Outcome, estimate: Estimate, more: Row) -> Row:
 
 
 def _brief(estimate: Estimate) -> Row:
-    return {name: getattr(estimate, name) for name in _BRIEF}
+    row = {name: getattr(estimate, name) for name in _BRIEF}
+    if "p_above" in estimate.extras:
+        row["p_above"] = estimate.extras["p_above"]
+    return row
 
 
 def _weights(outcome: Outcome) -> Iterator[Row]:
     counts, (y, low, high) = outcome.trials.tables.columns, outcome.trial_effects.tolist()
+    headings = outcome.measure.denominator.columns
     for method in outcome.methods:
         weights = outcome.weights(method)
         for i, name in enumerate(outcome.trials.names):
-            yield {
-                "method": method.name,
-                "study": name,
-                **{count: int(column[0, i]) for count, column in zip(COLUMNS, counts, strict=True)},
-                "measure": outcome.request.options.measure,
-                **{"estimate": y[i], "ci_low": low[i], "ci_high": high[i]},
+            row: Row = {"method": method.name, "study": name}
+            for heading, column in zip(headings, counts, strict=True):
+                count = float(column[0, i])
+                row[heading] = int(count) if count.is_integer() else count
+            yield row | {
+                "measure": outcome.measure.name,
+                "estimate": y[i],
+                "ci_low": low[i],
+                "ci_high": high[i],
                 "weight": float(weights.percent[i]),
                 "weight_kind": weights.kind,
             }
@@ -124,14 +131,20 @@ def _cumulative(outcome: Outcome) -> Iterator[Row]:
 
 def _sensitivity(outcome: Outcome) -> Iterator[Row]:
     for varies, choice, e in outcome.variants:
-        yield {"varies": varies, "choice": choice, "conclusion": CONCLUSIONS[e.direction]} | _brief(
-            e
-        )
+        labels = {"varies": varies, "choice": choice, "conclusion": CONCLUSIONS[e.direction]}
+        yield labels | _brief(e)
 
 
 def _priors(outcome: Outcome) -> Iterator[Row]:
     for prior, e in outcome.priors.items():
         yield {"prior": prior, "conclusion": CONCLUSIONS[e.direction]} | _brief(e)
+
+
+def _answer(outcome: Outcome) -> Iterator[Row]:
+    for answer in outcome.answers:
+        e = answer.estimate
+        labels = {"question": answer.question.value, "conclusion": CONCLUSIONS[e.direction]}
+        yield labels | _brief(e) | {"pi_low": e.extra("pi_low"), "pi_high": e.extra("pi_high")}
 
 
 FURTHER: dict[str, Callable[[Outcome], Iterable[Row]]] = {
@@ -141,4 +154,5 @@ FURTHER: dict[str, Callable[[Outcome], Iterable[Row]]] = {
     "cumulative": _cumulative,
     "sensitivity": _sensitivity,
     "priors": _priors,
+    "answer": _answer,
 }

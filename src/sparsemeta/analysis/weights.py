@@ -11,6 +11,7 @@ from sparsemeta.core.corrections import as_revman, silent_trials
 from sparsemeta.core.counts import Tables
 from sparsemeta.core.effects import Effects
 from sparsemeta.core.fit import Fit
+from sparsemeta.core.measures import ODDS_RATIO, Measure
 from sparsemeta.estimators.fitting import kept_trials
 from sparsemeta.estimators.registry import Method
 
@@ -41,13 +42,13 @@ def _unscaled(
     if kept.sum() == 1:
         return 1.0, "own"
     if method.weights == "peto":
-        return score_and_information(tables, "OR")[1], "own"
+        return score_and_information(tables, ODDS_RATIO)[1], "own"
     is_plain = method.weights == "mantel-haenszel"
     is_finite = tables.ai.any() and tables.ci.any()
     if is_plain or (method.weights == "mantel-haenszel-if-finite" and is_finite):
         corrects = is_plain and options.follows_revman and options.effect.is_ratio
         used = as_revman(tables, options.measure) if corrects else tables
-        return _mantel_haenszel(used, options.measure), "own"
+        return _mantel_haenszel(used, options.effect), "own"
     if method.weights == "inverse-variance" and method.uses_correction:
         weights = 1 / (batch.effects.v[0] + tau2)
         mean = weights[kept] @ batch.effects.y[0, kept] / weights[kept].sum()
@@ -56,37 +57,43 @@ def _unscaled(
         return weights if method.has_posterior else math.nan, "approximate"
     if method.weights in ("none", "inverse-variance") or not options.effect.is_ratio:
         return math.nan, "none"
-    variances = _expected_variances(tables, options.measure, math.exp(np.clip(estimate, -30, 30)))
+    variances = _expected_variances(tables, options.effect, math.exp(np.clip(estimate, -30, 30)))
     silent = silent_trials(tables, options.measure)[0]
     return np.where(silent, 0.0, 1 / (variances + tau2)), "approximate"
 
 
-def score_and_information(tables: Tables, measure: str) -> tuple[FloatArray, FloatArray]:
+def score_and_information(tables: Tables, measure: Measure) -> tuple[FloatArray, FloatArray]:
     """Of each trial's log ratio, at no effect. For an odds ratio these are Peto's O - E and V."""
     a, n1, c, n2 = (column[0] for column in tables.columns)
     size, events = n1 + n2, a + c
     excess, others = a - events * n1 / size, size - events
-    if measure == "RR":
+    if measure.has_person_time:
+        return excess, n1 * n2 * events / size**2
+    if not measure.is_on_odds:
         with np.errstate(divide="ignore", invalid="ignore"):
             return excess * size / others, n1 * n2 * events / (size * others)
     return excess, n1 * n2 * events * others / (size**2 * (size - 1))
 
 
-def _mantel_haenszel(tables: Tables, measure: str) -> FloatArray:
-    control = {"RR": tables.ci * tables.n1i, "OR": tables.ci * tables.bi}
-    return (control.get(measure, tables.n1i * tables.n2i) / (tables.n1i + tables.n2i))[0]
+def _mantel_haenszel(tables: Tables, measure: Measure) -> FloatArray:
+    if not measure.is_ratio:
+        product = tables.n1i * tables.n2i
+    else:
+        product = tables.ci * (tables.bi if measure.is_on_odds else tables.n1i)
+    return (product / (tables.n1i + tables.n2i))[0]
 
 
-def _expected_variances(tables: Tables, measure: str, ratio: float) -> FloatArray:
+def _expected_variances(tables: Tables, measure: Measure, ratio: float) -> FloatArray:
     """Those of the trials if their events were split between the arms in the pooled ratio."""
     n1, n2, events = tables.n1i, tables.n2i, tables.ai + tables.ci
-    if measure == "RR":
-        treated = events * n1 * ratio / (n1 * ratio + n2)
-        # A risk of 1 would have no variance.
-        a, c = np.minimum(treated, n1 - 0.5), np.minimum(events - treated, n2 - 0.5)
+    if not measure.is_on_odds:
+        a = events * n1 * ratio / (n1 * ratio + n2)
+        c = events - a
+        if not measure.has_person_time:  # a risk of 1 would have no variance
+            a, c = np.minimum(a, n1 - 0.5), np.minimum(c, n2 - 0.5)
     else:
         linear = n2 - events + ratio * (n1 + events)
         root = np.sqrt(linear**2 + 4 * (1 - ratio) * ratio * n1 * events)
         a = 2 * ratio * n1 * events / (linear + root)
         c = events - a
-    return Effects.of(Tables(a, n1, c, n2), measure).v[0]
+    return Effects.of(Tables(a, n1, c, n2), measure.name).v[0]

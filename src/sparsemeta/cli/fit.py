@@ -6,9 +6,10 @@ from typing import Annotated, Any
 
 import typer
 
-from sparsemeta.analysis.extras import EVENT_KINDS, PLOTS, TABLES, tables_named
-from sparsemeta.cli.parameters import METHOD_PANEL, with_parameters
+from sparsemeta.analysis.extras import PLOTS, TABLES, tables_named
+from sparsemeta.cli.parameters import with_parameters
 from sparsemeta.cli.reading import with_layout
+from sparsemeta.cli.request_flags import REQUEST_FLAGS
 from sparsemeta.cli.shared_options import (
     OUTPUT_PANEL,
     PLOT_ENDINGS,
@@ -19,88 +20,30 @@ from sparsemeta.cli.shared_options import (
     print_rows,
     refusing_bad_input,
     text_option,
+    with_flags,
     wrong_ending,
-)
-from sparsemeta.core.options import (
-    CORRECTIONS,
-    INTERVALS,
-    SOLVERS,
-    VARIANCES,
-    Options,
 )
 from sparsemeta.estimators import as_run
 from sparsemeta.readers.layout import Layout
 from sparsemeta.readers.problems import Alert, InputError
 from sparsemeta.support.startup import defer_unused_numpy
 
-_REVIEW_PANEL = "For a review"
 _REPORT_ENDINGS = (".html", ".htm", ".docx", ".xlsx")
 
 
-def _choice(help_text: str, choices: tuple[str, ...]) -> Any:
-    return text_option(help_text, "|".join(choices), METHOD_PANEL)
-
-
-def _asked(help_text: str, metavar: str = "COLUMN") -> Any:
-    return text_option(help_text, metavar, _REVIEW_PANEL)
-
-
-def _switch(flag: str, help_text: str, panel: str | None = None) -> Any:
-    return typer.Option(flag, help=help_text, rich_help_panel=panel)
+def _switch(flag: str, help_text: str) -> Any:
+    return typer.Option(flag, help=help_text, rich_help_panel=OUTPUT_PANEL)
 
 
 @with_layout
 @with_parameters
+@with_flags("choices", REQUEST_FLAGS)
 def command(
     file: FileArgument,
     layout: Layout,
     parameters: dict[str, Any],
-    method: Annotated[
-        list[str] | None,
-        text_option("Names from `sparsemeta methods`, or `all`. Default: a comparison.", "A,B"),
-    ] = None,
-    measure: Annotated[
-        str | None, text_option("Risk ratio (default), odds ratio or risk difference.", "RR|OR|RD")
-    ] = None,
-    interval: Annotated[
-        list[str] | None,
-        text_option(f"{', '.join(INTERVALS)} or all. Default: the method's usual one.", "A,B"),
-    ] = None,
-    correction: Annotated[
-        str | None,
-        text_option(f"For empty cells: {', '.join(CORRECTIONS[1:])}. Default: half.", "NAME"),
-    ] = None,
-    convention: Annotated[
-        str,
-        text_option(
-            "`standard` follows metafor, `revman` RevMan, `thesis` the papers' code.", "NAME"
-        ),
-    ] = Options.convention,
-    level: Annotated[
-        float | None, typer.Option(help=f"The level of every interval. Default: {Options.level}.")
-    ] = None,
-    drop_double_zero: Annotated[
-        bool, _switch("--drop-double-zero", "Leave out trials with no event in either arm.")
-    ] = False,
+    choices: dict[str, Any],
     plugin: PluginOption = None,
-    subgroup: Annotated[
-        str | None, _asked("Fit each subgroup too, and test whether they differ.")
-    ] = None,
-    moderator: Annotated[
-        list[str] | None, _asked("Meta-regression on numbers or categories. Repeat it for more.")
-    ] = None,
-    baseline_risk: Annotated[
-        float | None, _asked("For absolute effects, such as 0.02. Default: the controls'.", "RISK")
-    ] = None,
-    order_by: Annotated[
-        str | None, _asked("The order of the cumulative meta-analysis. Default: by year.")
-    ] = None,
-    event: Annotated[
-        str | None,
-        _asked("Whether the event is a harm (default) or a benefit.", "|".join(EVENT_KINDS)),
-    ] = None,
-    treatment_name: Annotated[str | None, _asked("What to call the treatment.", "NAME")] = None,
-    control_name: Annotated[str | None, _asked("What to call the control.", "NAME")] = None,
     output: FormatOption = Format.TABLE,
     table: Annotated[
         list[str] | None,
@@ -110,8 +53,11 @@ def command(
             OUTPUT_PANEL,
         ),
     ] = None,
+    details: Annotated[
+        bool, _switch("--details", "Add further intervals, sparsity and the thesis's advice.")
+    ] = False,
     leave_one_out: Annotated[
-        bool, _switch("--leave-one-out", "Refit without each trial in turn.", OUTPUT_PANEL)
+        bool, _switch("--leave-one-out", "Refit without each trial in turn.")
     ] = False,
     report: Annotated[
         list[Path] | None,
@@ -119,9 +65,7 @@ def command(
             "Write an .html page, .docx file or .xlsx workbook. Repeatable.", "FILE", OUTPUT_PANEL
         ),
     ] = None,
-    advise: Annotated[
-        bool, _switch("--advise", "Add `sparsemeta advise` to the report.", OUTPUT_PANEL)
-    ] = False,
+    advise: Annotated[bool, _switch("--advise", "Add `sparsemeta advise` to the report.")] = False,
     plot: Annotated[
         Path | None, text_option("Write a plot as PNG, PDF or SVG.", "FILE", OUTPUT_PANEL)
     ] = None,
@@ -129,15 +73,9 @@ def command(
     diamonds: Annotated[
         list[str] | None,
         text_option(
-            "Methods to draw in the forest plot beside the first, or `all`.", "A,B", OUTPUT_PANEL
+            "Methods to draw in the forest plot beside the answers, or `all`.", "A,B", OUTPUT_PANEL
         ),
     ] = None,
-    solvers: Annotated[
-        str, _choice("`as-run` repeats the thesis's iterations, with their defects.", SOLVERS)
-    ] = Options.solvers,
-    variances: Annotated[
-        str, _choice("Two-stage methods: each trial's own variance, or a smoothed one.", VARIANCES)
-    ] = Options.variances,
 ) -> None:
     """Meta-analyse your own trials.
 
@@ -153,31 +91,14 @@ def command(
             raise InputError("CSV and JSON hold one table; for them all, give --report FILE.xlsx.")
         load_plugins(plugin)
         Request.of(diamonds)  # refuses an unknown name before any work
-        request = Request.of(
-            method,
-            interval,
-            measure=measure,
-            correction=correction,
-            convention=convention,
-            level=level,
-            drop_double_zero=drop_double_zero,
-            solvers=solvers,
-            variances=variances,
-            **parameters,
-            subgroup=subgroup,
-            moderator=moderator,
-            baseline_risk=baseline_risk,
-            order_by=order_by,
-            event=event,
-            treatment_name=treatment_name,
-            control_name=control_name,
-        )
+        request = Request.of(**choices, **parameters)
         defer_unused_numpy()
         from sparsemeta.analysis.api import analyse
 
         result = analyse(file, layout, request)
         if output is Format.TABLE:
-            print(result.summary(leave_one_out=leave_one_out, table=tables), flush=True)
+            text = result.summary(leave_one_out=leave_one_out, table=tables, details=details)
+            print(text, flush=True)
             # Lost or unseen trials must be told of even when the table goes to a file.
             for note in result.notes:
                 if isinstance(note, Alert):
@@ -195,7 +116,7 @@ def command(
             result.plot(plot, kind=plot_kind, diamonds=diamonds)
             print(f"Wrote {plot}", file=sys.stderr)
         for path in reports:
-            result.report(path, advise=advise, diamonds=diamonds)
+            result.report(path, advise=advise, diamonds=diamonds, table=tables)
             print(f"Wrote {path}", file=sys.stderr)
 
 

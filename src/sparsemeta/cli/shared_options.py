@@ -1,15 +1,19 @@
 """What the commands share: options, the handling of bad input, and output."""
 
+import inspect
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from enum import StrEnum
+from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from sparsemeta.readers.problems import InputError
+
+Command = Callable[..., None]
 
 BAD_INPUT = 2
 PLOT_ENDINGS = (".png", ".pdf", ".svg")
@@ -52,6 +56,31 @@ SheetOption = Annotated[str | None, text_option("The sheet of a workbook.", "NAM
 EncodingOption = Annotated[
     str | None, text_option("The text's encoding, such as cp1251.", "NAME", INPUT_PANEL)
 ]
+
+
+def with_flags(name: str, flags: Mapping[str, Any]) -> Callable[[Command], Command]:
+    """Show Typer a command's parameter `name` as these flags. It gets those that were given."""
+
+    def decorate(command: Command) -> Command:
+        @wraps(command)
+        def run(**arguments: Any) -> None:
+            values = {flag: arguments.pop(flag) for flag in flags}
+            arguments[name] = {flag: value for flag, value in values.items() if value is not None}
+            command(**arguments)
+
+        signature, shown = inspect.signature(command, eval_str=True), []
+        for parameter in signature.parameters.values():
+            keyword = parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)
+            if parameter.name != name:
+                shown.append(keyword)
+                continue
+            for flag, annotation in flags.items():
+                shown.append(keyword.replace(name=flag, default=None, annotation=annotation))
+        run.__dict__["__signature__"] = signature.replace(parameters=shown)
+        run.__annotations__ = {parameter.name: parameter.annotation for parameter in shown}
+        return run
+
+    return decorate
 
 
 def wrong_ending(flag: str, path: Path | None, endings: Sequence[str]) -> list[str]:

@@ -49,12 +49,3 @@ REFERENCES = dict(sorted((_GENERAL | _OF_METHODS).items(), key=lambda item: _fil
 def cite(*keys: str) -> str:
     """`(Martin 2020; Song 2024)`."""
     return "(" + "; ".join(key.replace("(", "").replace(")", "") for key in keys) + ")"
-
-
-def cited_in(text: str) -> list[str]:
-    """The full reference of every work that the text cites, in either form."""
-    return [
-        f"{key}. {work}"
-        for key, work in REFERENCES.items()
-        if key in text or cite(key)[1:-1] in text
-    ]

@@ -6,9 +6,7 @@ import pytest
 
 import sparsemeta
 from sparsemeta.analysis.report import plots
-from sparsemeta.analysis.report.paragraph import methods_paragraphs
 from sparsemeta.estimators.registry import METHODS
-from sparsemeta.reporting.references import cited_in
 
 NAMES = ["=1+1", "#N/A", "<w:p>&amp; tau2", "王 $x^$"]
 TRIALS = {
@@ -28,7 +26,7 @@ def texts_of(figure):
 
 
 def test_the_word_file(result, tmp_path):
-    result.report(tmp_path / "review.docx")
+    result.report(tmp_path / "review.docx", table="asymmetry")
     document = docx.Document(tmp_path / "review.docx")
     paragraphs = [paragraph.text for paragraph in document.paragraphs]
     assert paragraphs[2].startswith("The evidence does not show")
@@ -117,18 +115,20 @@ def test_several_outcomes_open_with_a_table_of_all():
         ("RIB", {}, "For RIB, prediction intervals are from the posterior"),
     ],
 )
-def test_the_methods_paragraph_tells_of_each_option(method, options, words):
-    assert words in methods_paragraphs(sparsemeta.fit(TRIALS, method, **options)._analyses)[0]
+def test_the_methods_paragraph_tells_of_each_option(document, method, options, words):
+    assert words in document(sparsemeta.fit(TRIALS, method, **options)).methods[0]
 
 
 @pytest.mark.parametrize("measure", ["RR", "OR", "RD"])
-def test_all_methods_are_fitted_described_and_cited(measure):
+def test_all_methods_are_fitted_described_and_cited(document, measure):
     result = sparsemeta.fit(TRIALS, "all", measure=measure, subgroup="site", moderator="dose")
-    pooling, _ = methods_paragraphs(result._analyses)
-    cited = " ".join(cited_in(pooling))
+    contents = document(result)
+    described = contents.methods[0].partition("The effect in these trials")[0]
+    cited = [reference.partition("). ")[0] + ")" for reference in contents.references]
     for method in (method for method in METHODS if measure in method.measures):
         found = result[method.name]
-        assert 0 <= found.p <= 1 or found.note, method.name
-        assert method.name in pooling
-        assert method.reference in f"{cited} sparsemeta" or found.status.startswith("not")
-    assert result.answer.count("This is by REML" if measure == "RD" else "This is by RIB") == 1
+        assert not found.failed, found
+        assert 0 <= found.p <= 1, found
+        assert f"{method.name}, {method.title}" in described
+        assert method.reference in [*cited, "sparsemeta"]
+    assert f"The second is by {'REML' if measure == 'RD' else 'RIB'}" in result.answer

@@ -64,7 +64,7 @@ def test_the_report_in_a_browser(run, trials, tmp_path):
 
         assert page.title() == "Meta-analysis of trials.csv"
         assert [url for url in requested if not url.startswith("data:")] == [page.url]
-        assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 5
+        assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 4
         assert "risks above 1" in page.get_by_role("list", name="Warnings").inner_text()
         assert "Controlled Clinical Trials 7" in page.locator("#methods").inner_text()
 

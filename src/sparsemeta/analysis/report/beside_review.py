@@ -3,12 +3,19 @@
 import math
 from collections.abc import Iterator
 
+from sparsemeta.analysis.answers import Answer, Question
 from sparsemeta.analysis.estimates import Estimate
 from sparsemeta.analysis.meta_analysis import MetaAnalysis
 from sparsemeta.analysis.outcome import Outcome
-from sparsemeta.analysis.report.answer import effect_and_limits
 from sparsemeta.analysis.report.sections import Section, Table
-from sparsemeta.analysis.report.summary import p_clause, p_text
+from sparsemeta.analysis.report.words import (
+    CORRECTIONS,
+    INTERVAL_NAMES,
+    effect_and_limits,
+    failure_text,
+    p_clause,
+    p_text,
+)
 from sparsemeta.analysis.request import Request
 from sparsemeta.analysis.revman_settings import intervals_for, method_of
 from sparsemeta.core.measures import MEASURES, RATIOS, RISK_DIFFERENCE
@@ -28,7 +35,7 @@ _AGREES = 1e-3  # of the larger of the limits' sizes; some exports round their r
 
 
 def review_section(outcome: Outcome) -> Section | None:
-    review, printed, ours = outcome.trials.review, outcome.trials.printed, outcome.leading
+    review, printed = outcome.trials.review, outcome.trials.printed
     if not review:
         return None
     title, method = "The review's own result", method_of(review)
@@ -37,14 +44,15 @@ def review_section(outcome: Outcome) -> Section | None:
     if not (review.measure and (printed or method)):
         lacks = "The file lacks it, and the settings to repeat it by."
         return Section(title, [cannot if unknown else lacks])
-    theirs = _refit(outcome, review, method) if method and not unknown else None
+    repeated, counterpart = repeated_review(outcome), _counterpart(outcome, review)
+    theirs, ours = repeated.estimate if repeated else None, counterpart.estimate
     label = _label(review)
     rows = [_printed_row(printed, review, label)] if printed else []
     is_same = printed is not None and _agrees(ours, printed, review)
-    if theirs and not is_same and _limits(theirs) != _limits(ours):
+    if theirs and not is_same and theirs.with_limits != ours.with_limits:
         rows.append(_row("Ours, with the review's settings", theirs))
     rows.append(_row("Ours", ours))
-    lines = ["The two agree."] if is_same else list(_reasons(outcome, review, method))
+    lines = ["The two agree."] if is_same else list(_reasons(counterpart, review, method))
     if not printed:
         lines.insert(0, "The file has no pooled result for exactly these trials.")
     if unknown and not is_same:
@@ -100,7 +108,13 @@ def _predictions(review: Review, printed: Printed | None, theirs: Estimate | Non
     return found
 
 
-def _refit(outcome: Outcome, review: Review, method: Method) -> Estimate:
+def repeated_review(outcome: Outcome) -> Answer | None:
+    """Our fit with the review's settings, if the file gives them and we know them."""
+    review = outcome.trials.review
+    if not (review and review.measure and (method := method_of(review))):
+        return None
+    if any(setting.option for setting in review.unknown):
+        return None
     request = Request.of(
         method.name,
         intervals_for(review, [method.name]),
@@ -108,28 +122,31 @@ def _refit(outcome: Outcome, review: Review, method: Method) -> Estimate:
         level=review.level,
         convention="revman",
     )
-    return MetaAnalysis(outcome.trials, request).estimates[0]
+    return MetaAnalysis(outcome.trials, request).answers[0]
 
 
-def _limits(e: Estimate) -> tuple[float, float, float]:
-    return e.estimate, e.ci_low, e.ci_high
+def _counterpart(outcome: Outcome, review: Review) -> Answer:
+    """Of two answers, the one to the question that the review's model asks."""
+    question = Question.ACROSS_SETTINGS if review.random else Question.THESE_TRIALS
+    answers = outcome.shown_answers
+    return next((answer for answer in answers if answer.question is question), answers[0])
 
 
 def _agrees(e: Estimate, printed: Printed, review: Review) -> bool:
     if review.measure != e.measure:
         return False
-    if e.measure in RATIOS:
+    if e.effect.is_ratio:
         return all(
             theirs > 0 and abs(ours - math.log(theirs)) < _AGREES
-            for ours, theirs in zip(_limits(e), printed[:3], strict=True)
+            for ours, theirs in zip(e.with_limits, printed[:3], strict=True)
         )
     slack = _AGREES * max(abs(printed.ci_low), abs(printed.ci_high))
-    return all(abs(a - b) <= slack for a, b in zip(_limits(e), printed[:3], strict=True))
+    return all(abs(a - b) <= slack for a, b in zip(e.with_limits, printed[:3], strict=True))
 
 
-def _reasons(outcome: Outcome, review: Review, method: Method | None) -> Iterator[str]:
-    options, lead, tables = outcome.request.options, outcome.lead, outcome.trials.tables
-    if review.measure != options.measure:
+def _reasons(ours: Answer, review: Review, method: Method | None) -> Iterator[str]:
+    options, lead, tables = ours.analysis.request.options, ours.method, ours.analysis.trials.tables
+    if review.measure and review.measure != options.measure:
         yield (
             f"The review gives the {MEASURES[review.measure or ''].words}, and we the "
             f"{options.effect.words}."
@@ -149,21 +166,24 @@ def _reasons(outcome: Outcome, review: Review, method: Method | None) -> Iterato
         and not corrects_alike
         and review.method != "Peto"
     ):
-        ours = f"has the correction {options.correction_name}"
+        handling = f"{lead.name} uses the counts as they are"
+        if lead.uses_correction:
+            handling = f"for {lead.name}, {CORRECTIONS[options.correction_name]}"
         yield (
-            f"Of these trials, {count} ha{'s' if count == 1 else 've'} an empty cell. RevMan adds "
-            "0.5 to such a table, and leaves trials with no events out of a ratio; "
-            f"{lead.name} {ours if lead.uses_correction else 'uses the counts as they are'}."
+            f"Of these trials, {count} {'has' if count == 1 else 'have'} an empty cell. RevMan "
+            "adds 0.5 to such a table, and leaves trials with no events out of a ratio; "
+            f"{handling}."
         )
-    if lead.name == "MH" and options.effect is RISK_DIFFERENCE and not options.follows_revman:
+    is_difference = options.effect is RISK_DIFFERENCE
+    if lead.weights == "mantel-haenszel" and is_difference and not options.follows_revman:
         yield "RevMan has another formula for the variance of this difference."
     if options.drop_double_zero and (count := int(tables.double_zero.sum())):
         yield f"We dropped {counted(count, 'double-zero trial')}."
-    interval = outcome.leading.interval
+    interval = ours.estimate.interval
     if review.interval == "hksj" and interval != "hksj":
         yield "Its interval is HKSJ, and ours is not."
     elif interval in ("t", "hksj", "mkh") and interval != review.interval:
-        yield f"Our interval is {interval}, where RevMan's usual one is Wald's."
+        yield f"Our interval is {INTERVAL_NAMES[interval]}, where RevMan's usual one is Wald's."
     if review.level not in (None, options.level):
         yield f"Its level is {level_text(review.level or 0)}, and ours {level_text(options.level)}."
 
@@ -189,7 +209,7 @@ def _row(name: str, e: Estimate) -> dict[str, str]:
     return {
         "Result": name,
         "Method": e.method,
-        "Effect": f"{e.measure} {effect}" if effect else "not estimable",
+        "Effect": f"{e.measure} {effect}" if effect else failure_text(e),
         "Interval": limits,
         "p": p_text(e.p) if e.p_kind == "two-sided" else "",
         "tau2": "" if math.isnan(e.i2) else variance_text(e.tau2),

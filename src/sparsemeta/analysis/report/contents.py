@@ -1,24 +1,29 @@
-"""A whole report, ready to be set as a page or a Word file."""
+"""A whole report, ready to be set as text, a notebook's output, a page, Word file or workbook."""
 
-from collections.abc import Callable, Iterator, Sequence
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-
-from matplotlib.figure import Figure
+from typing import TYPE_CHECKING
 
 import sparsemeta
-from sparsemeta.analysis.extras import TABLES
 from sparsemeta.analysis.outcome import Outcome
-from sparsemeta.analysis.report import plots, summary
-from sparsemeta.analysis.report.answer import answer, basis, findings_section
+from sparsemeta.analysis.report import summary
+from sparsemeta.analysis.report.answer import answer_paragraphs, basis
+from sparsemeta.analysis.report.citations import Citations
+from sparsemeta.analysis.report.findings import findings_section
 from sparsemeta.analysis.report.outline import Part, detail_parts, main_parts
 from sparsemeta.analysis.report.paragraph import methods_paragraphs
+from sparsemeta.analysis.report.scope import Scope
 from sparsemeta.analysis.report.sections import Section, Table
 from sparsemeta.readers.problems import InputError, plain
-from sparsemeta.reporting.references import cited_in
 
-MOST_OUTCOMES = 100
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MOST_OUTCOMES = 100  # in a report with plots
 
 
 @dataclass(frozen=True)
@@ -31,8 +36,8 @@ class Block:
 @dataclass(frozen=True)
 class Chapter:
     heading: str
-    settings: str
-    answer: str
+    answer: Sequence[str]  # paragraphs, of which the first is the headline
+    settings: str  # the methods and options behind the answer
     warnings: Sequence[str]
     blocks: Sequence[Block]
     details: Sequence[Block]
@@ -44,53 +49,62 @@ class Contents:
     notes: Sequence[str]
     overview: Section | None  # of several outcomes
     chapters: Sequence[Chapter]
-    methods: Sequence[str]
+    methods: Sequence[str]  # these three are empty except in a document
     references: Sequence[str]
     version: str
 
 
-def contents_of(
-    outcomes: Sequence[Outcome], drawing: plots.Drawing, *, advise: bool = False
-) -> Contents:
-    if len(outcomes) > MOST_OUTCOMES:
+def contents_of(outcomes: Sequence[Outcome], scope: Scope) -> Contents:
+    if scope.drawing and len(outcomes) > MOST_OUTCOMES:
         raise InputError(
             f"a report on {len(outcomes):,} groups is over the limit of {MOST_OUTCOMES}."
         )
-    chapters = [_chapter(outcome, drawing, advise) for outcome in outcomes]
-    methods = methods_paragraphs(outcomes)
-    sections = (block.section for c in chapters for block in (*c.blocks, *c.details))
-    cited = " ".join(text for s in sections for text in (*s.paragraphs, *s.notes))
+    first, citations = outcomes[0], Citations()
+    chapters = [_chapter(outcome, scope) for outcome in outcomes]
+    methods = []
+    if scope.is_document:
+        methods = methods_paragraphs(outcomes, scope, citations)
+        for chapter in chapters:
+            for block in (*chapter.blocks, *chapter.details):
+                citations.add(*block.section.cites)
+    source = plain(Path(first.trials.source).name)
     return Contents(
-        title=f"Meta-analysis of {plain(Path(outcomes[0].trials.source).name)}",
-        notes=outcomes[0].trials.notes,
+        title=first.request.extras.title or f"Meta-analysis of {source}",
+        notes=first.trials.notes,
         overview=findings_section(outcomes) if len(outcomes) > 1 else None,
         chapters=chapters,
         methods=methods,
-        references=cited_in(" ".join([*methods, cited])),
-        version=sparsemeta.__version__,
+        references=citations.references(),
+        version=sparsemeta.__version__ if scope.is_document else "",
     )
 
 
-def _chapter(outcome: Outcome, drawing: plots.Drawing, advise: bool) -> Chapter:
-    def blocks(parts: Iterator[Part]) -> list[Block]:
-        return [
-            Block(
-                p.section, partial(plots.draw, [outcome], p.plot, drawing), plots.CAPTIONS[p.plot]
-            )
-            if p.plot
-            else Block(p.section)
-            for p in parts
-        ]
-
-    advice = [_advice(outcome)] if advise else []
+def _chapter(outcome: Outcome, scope: Scope) -> Chapter:
+    blocks = _blocks(outcome, main_parts(outcome, scope), scope)
+    if scope.advise:
+        blocks.append(_advice(outcome))
+    unnamed = "Results" if scope.is_document else outcome.trials.source
     return Chapter(
-        heading=summary.heading(outcome, outcome.name or "Results"),
+        heading=summary.heading(outcome, outcome.name or unnamed),
+        answer=answer_paragraphs(outcome),
         settings=f"{basis(outcome)} {summary.settings_text(outcome.request.options)}".strip(),
-        answer=answer(outcome),
-        warnings=outcome.warnings,
-        blocks=blocks(main_parts(outcome, TABLES, plots=True)) + advice,
-        details=blocks(detail_parts(outcome, TABLES, plots=True)),
+        warnings=[text for text in outcome.warnings if text not in outcome.objections],
+        blocks=blocks,
+        details=_blocks(outcome, detail_parts(outcome, scope), scope),
     )
+
+
+def _blocks(outcome: Outcome, parts: Iterable[Part], scope: Scope) -> list[Block]:
+    if not scope.drawing:
+        return [Block(part.section) for part in parts]
+    from sparsemeta.analysis.report.plots import CAPTIONS, draw
+
+    return [
+        Block(part.section, partial(draw, [outcome], part.plot, scope.drawing), CAPTIONS[part.plot])
+        if part.plot
+        else Block(part.section)
+        for part in parts
+    ]
 
 
 def _advice(outcome: Outcome) -> Block:

@@ -2,53 +2,61 @@
 
 import math
 
-from sparsemeta.analysis.other_priors import PRIORS
+from sparsemeta.analysis.estimates import CONCLUSIONS
+from sparsemeta.analysis.other_priors import compared_priors
 from sparsemeta.analysis.outcome import Outcome
 from sparsemeta.analysis.report.sections import Section, Table
 from sparsemeta.analysis.report.summary import (
+    FURTHER_COLUMNS,
     estimates_table,
     footnotes,
-    p_text,
-    q_clause,
+    labelled_method,
 )
+from sparsemeta.analysis.report.words import p_clause, p_text, q_clause
+from sparsemeta.analysis.sensitivity import Variant
 from sparsemeta.analysis.small_studies import ENOUGH_TRIALS
 from sparsemeta.analysis.subgroups import Subgroups
-from sparsemeta.analysis.tables import CONCLUSIONS
-from sparsemeta.estimators.bayesian.rib.priors import chosen_prior, distributions_in_words
+from sparsemeta.estimators.bayesian.rib.priors import PRIORS, chosen_prior, distributions_in_words
 from sparsemeta.support.wording import (
-    MEASURE_NAMES,
-    counted,
     decimals_for,
     effect_text,
     interval_text,
-    is_ratio,
     level_text,
     variance_text,
 )
 
-_SPARE = ("Type", "I2", "Prediction", "rho's interval", "Status")
+_SPARE = ("Type", *FURTHER_COLUMNS)
+_CORRECTION_LABELS = {
+    "half": "0.5 added where a cell is empty",
+    "treatment-arm": "Treatment-arm correction",
+    "empirical": "Empirical correction",
+    "always": "0.5 added to every trial",
+    "drop": "Trials with an empty cell left out",
+}
 
 
 def subgroups_section(outcome: Outcome, subgroups: Subgroups) -> Section:
-    """The lead method's subgroups, and every method's test."""
-    lead, parts = outcome.leading, subgroups.like(outcome.leading)
-    labels = [{"Subgroup": name} for name in [*parts, "All trials"]]
-    without = ("Type", "Prediction", "rho's interval")
-    table = estimates_table(labels, [*parts.values(), lead], outcome.request.options, without)
-    tests = {e.method: subgroups.between(e) for e in outcome.estimates[::-1]}
-    tests = dict(reversed(tests.items()))
-    lines = []
+    """Each subgroup's answers, the lead's test, and the tests of any other named methods."""
+    rows = [(name, each) for name, answers in subgroups.answers.items() for each in answers]
+    labels = [{"Subgroup": name, "Method": answer.method.name} for name, answer in rows]
+    labels += [{"Subgroup": "All trials", "Method": a.method.name} for a in outcome.shown_answers]
+    estimates = [answer.estimate for _, answer in rows]
+    estimates += [answer.estimate for answer in outcome.shown_answers]
+    table = estimates_table(labels, estimates, outcome, ("Type", "Prediction", "rho's interval"))
+
+    lead = outcome.leading
+    methods = [outcome.lead] if outcome.request.is_default else outcome.methods
+    tests = {m.name: subgroups.between(outcome.answer_by(m).estimate) for m in methods}
+    by, lines, notes = subgroups.tested_by(lead.method).name, [], []
     if test := tests[lead.method][0]:
-        lines.append(f"Test for subgroup differences, by {lead.method}: {q_clause(test)}.")
-    others = [f"{m} {p_text(t.p)}" for m, (t, _) in tests.items() if t and m != lead.method]
-    notes = [f"The test's p by other methods: {', '.join(others)}."] * bool(others)
-    if test and not outcome.lead.needs_events:
-        notes.append(
-            f"{lead.method}'s prior pulls each subgroup toward no effect, so its test is only "
-            "approximate where events are few."
-        )
-    notes += footnotes((f"'{name}'", e.notes) for name, e in parts.items())
-    notes += footnotes((method, [note]) for method, (_, note) in tests.items())
+        lines.append(f"Test for subgroup differences, by {by}: {q_clause(test)}.")
+    others = {subgroups.tested_by(name).name: test for name, (test, _) in tests.items() if test}
+    if listed := [f"{name} {p_text(test.p)}" for name, test in others.items() if name != by]:
+        notes.append(f"The test's p by other methods: {', '.join(listed)}.")
+    notes += footnotes(
+        (f"'{name}' by {answer.method.name}", answer.estimate.notes) for name, answer in rows
+    )
+    notes += footnotes((name, remarks) for name, (_, remarks) in tests.items())
     return Section(f"Subgroups by '{subgroups.column}'", lines, table, notes)
 
 
@@ -60,7 +68,7 @@ def regression_section(outcome: Outcome) -> Section:
             decimals = decimals_for([s.slope_se]) + 1
             rows.append(
                 {
-                    "Method": e.method + f", {e.interval}" * (len(outcome.request.intervals) > 1),
+                    "Method": labelled_method(outcome, e),
                     "Moderator": s.moderator,
                     "k": str(s.regression_k),
                     "Slope": effect_text(s.slope, False, decimals),
@@ -69,23 +77,28 @@ def regression_section(outcome: Outcome) -> Section:
                         s.slope_low, s.slope_high, False, decimals
                     ),
                     "p": p_text(s.slope_p),
-                    "p, all slopes": p_text(s.moderators_p) * (len(regression.terms) > 1),
+                    "p, all slopes": p_text(s.moderators_p) if len(regression.terms) > 1 else "",
                     "Residual tau2": variance_text(s.residual_tau2)
-                    * bool(regression.method.heterogeneity),
+                    if regression.method.heterogeneity
+                    else "",
                 }
             )
-    scale = "log " * is_ratio(options.measure) + MEASURE_NAMES[options.measure]
-    meaning = (
-        f"A slope is the change in the {scale} for one unit of a moderator, or between two of its "
-        "categories. It compares trials, not people, and so shows no cause."
-    )
     notes = footnotes((name, each.notes) for name, each in outcome.regressions.items())
-    table = Table.of(rows, left=["Method", "Moderator"]) if rows else None
-    return Section("Meta-regression", table=table, notes=[meaning] * bool(rows) + notes)
+    if not rows:
+        return Section("Meta-regression", notes=notes)
+    meaning = (
+        f"A slope is the change in the {outcome.measure.effect_words} for one unit of a moderator, "
+        "or between two of its categories. It compares trials, not people, and so shows no cause."
+    )
+    table = Table.of(rows, left=["Method", "Moderator"])
+    return Section("Meta-regression", table=table, notes=[meaning, *notes])
 
 
-def asymmetry_section(outcome: Outcome) -> Section:
+def asymmetry_section(outcome: Outcome, *, in_full: bool) -> Section:
     tests = [test for test in outcome.asymmetry if not math.isnan(test.p)]
+    if tests and not in_full:
+        results = "; ".join(f"{test.test}'s test, {p_clause(test.p)}" for test in tests)
+        return Section("", [f"Small-study effects: {results}."])
     rows = [
         {"Test": t.test, "k": str(t.k), "t": f"{t.t:z.2f}", "df": f"{t.df:.0f}", "p": p_text(t.p)}
         for t in tests
@@ -100,7 +113,7 @@ def asymmetry_section(outcome: Outcome) -> Section:
             "A small p says that small trials show other effects than large ones. Publication bias "
             "is only one cause of that, and a large p does not rule it out."
         )
-    if tests and outcome.request.options.measure == "RD":
+    if tests and not outcome.measure.is_ratio:
         notes.append("Harbord's test is of the odds ratio.")
     return Section(
         "Small-study effects", table=Table.of(rows, ["Test"]) if rows else None, notes=notes
@@ -110,7 +123,7 @@ def asymmetry_section(outcome: Outcome) -> Section:
 def cumulative_section(outcome: Outcome) -> Section:
     names, estimates = zip(*outcome.cumulative, strict=True)
     labels = [{"Adding": name} for name in names]
-    table = estimates_table(labels, estimates, outcome.request.options, _SPARE)
+    table = estimates_table(labels, estimates, outcome, _SPARE)
     text = (
         f"{outcome.leading.method} as each trial is added, in the order of {outcome.order.basis}."
     )
@@ -118,40 +131,43 @@ def cumulative_section(outcome: Outcome) -> Section:
 
 
 def sensitivity_section(outcome: Outcome) -> Section:
-    variants, lead = outcome.variants, outcome.leading
-    changes = {"method": "Other method", "correction": "Correction: {}"}
+    variants = outcome.variants
     labels = [
         {
-            "Change": changes.get(varies, "Double-zero trials {}").format(choice) if i else "None",
-            "Method": e.method,
-            "Conclusion": CONCLUSIONS[e.direction],
+            "Change": _change_text(variant) if i else "None",
+            "Method": variant.estimate.method,
+            "Conclusion": CONCLUSIONS[variant.estimate.direction],
         }
-        for i, (varies, choice, e) in enumerate(variants)
+        for i, variant in enumerate(variants)
     ]
     estimates = [variant.estimate for variant in variants]
-    table = estimates_table(labels, estimates, outcome.request.options, _SPARE)
-    others = [e.direction for e in estimates[1:] if e.direction is not None]
-    lines = []
-    if others and lead.direction is not None:
-        lines.append(
-            f"The conclusion, {CONCLUSIONS[lead.direction]}, stands in "
-            f"{others.count(lead.direction)} of {counted(len(others), 'other fit')}."
-        )
+    table = estimates_table(labels, estimates, outcome, _SPARE)
     notes = ["A conclusion is where the interval lies: below no effect, across it, or above it."]
     if not outcome.trials.tables.has_zero_cell.any():
         notes.append("No cell is empty, so there is nothing to correct and no double-zero trial.")
-    return Section("Sensitivity of the conclusion", lines, table, notes)
+    return Section("Sensitivity of the conclusion", table=table, notes=notes)
+
+
+def _change_text(variant: Variant) -> str:
+    if variant.varies == "method":
+        return "Other method"
+    if variant.varies == "correction":
+        return _CORRECTION_LABELS[variant.choice]
+    return f"Double-zero trials {variant.choice}"
 
 
 def priors_section(outcome: Outcome) -> Section:
-    title, found = "RIB under other priors", outcome.priors
+    title, found = "RIB under each prior", outcome.priors
     if not found:
         return Section(title, ["RIB was not fitted, or gave no estimate."])
     labels = [{"Prior": name, "Conclusion": CONCLUSIONS[e.direction]} for name, e in found.items()]
-    table = estimates_table(labels, list(found.values()), outcome.request.options, (*_SPARE, "k"))
-    measure = outcome.request.options.measure
-    notes = [
-        f"{name}: {distributions_in_words(chosen_prior(measure, **values))}"
-        for name, values in PRIORS.items()
-    ]
-    return Section(title, table=table, notes=notes)
+    table = estimates_table(labels, list(found.values()), outcome, (*_SPARE, "k"))
+    choices, notes = compared_priors(outcome), []
+    for name, choice in choices.items():
+        summary = ""
+        if name in PRIORS:
+            summary = f" ({'; '.join(filter(None, [PRIORS[name].summary, choice.source]))})"
+        words = distributions_in_words(chosen_prior(outcome.measure.name, *choice))
+        notes.append(f"{name}{summary}: {words}")
+    cites = [choice.source for choice in choices.values() if choice.source]
+    return Section(title, table=table, notes=notes, cites=cites)

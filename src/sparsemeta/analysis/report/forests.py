@@ -5,27 +5,37 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 from matplotlib.figure import Figure
 
+from sparsemeta.analysis.answers import Answer, Question
 from sparsemeta.analysis.estimates import Estimate
-from sparsemeta.analysis.meta_analysis import MetaAnalysis
-from sparsemeta.analysis.outcome import GENERIC_ARMS, Outcome
-from sparsemeta.analysis.report.summary import (
+from sparsemeta.analysis.outcome import GENERIC_ARMS, Outcome, shared_arms
+from sparsemeta.analysis.report.summary import heading
+from sparsemeta.analysis.report.trials_table import (
+    double_zero_note,
+    shown_effects,
+    weights_note,
+    weights_shown,
+)
+from sparsemeta.analysis.report.units import Units
+from sparsemeta.analysis.report.words import (
     INTERVAL_NAMES,
-    chance_name,
-    chance_text,
-    heading,
+    Side,
+    failure_text,
     p_clause,
+    posterior_tau,
     q_clause,
 )
-from sparsemeta.analysis.report.trials_table import weights_note
 from sparsemeta.estimators.registry import Method, lookup
 from sparsemeta.readers.problems import InputError
 from sparsemeta.reporting.figures.forest import Line, forest_plot, pages_of
-from sparsemeta.support.wording import MEASURE_NAMES, is_ratio, level_text, variance_text
+from sparsemeta.support.wording import level_text, variance_text
 
 MOST_LINES = 1000
+_QUESTIONS = {
+    Question.THESE_TRIALS: "In these trials",
+    Question.ACROSS_SETTINGS: "Across settings",
+}
 
 
 def trials(
@@ -35,16 +45,17 @@ def trials(
     notes = dict.fromkeys(note for each in outcomes for note in _forest_notes(each))
     if any(line.hollow and not math.isnan(line.estimate) for line in lines):
         notes["An open square marks a trial whose own effect has a continuity correction."] = None
-    arms = {each.arms for each in outcomes}
-    shared = arms.pop() if len(arms) == 1 else GENERIC_ARMS
-    names = (name.capitalize() if name in GENERIC_ARMS else name for name in shared)
-    headers = ("Study", *(f"{name}\nn/N" for name in names))
-    is_rough = any(each.weights(each.lead).kind == "approximate" for each in outcomes)
-    style = {
-        "footnote": " ".join(notes),
-        "weight_header": "Approx.\nweight" if is_rough else "Weight",
-    }
-    return _draw(lines, outcomes, page_inches, headers=headers, **style)
+    names = (name.capitalize() if name in GENERIC_ARMS else name for name in shared_arms(outcomes))
+    treatment, control = (f"{name}\n{Units.of(outcomes[0]).arm_heading}" for name in names)
+    is_rough = any(weights_shown(each).kind == "approximate" for each in outcomes)
+    return _draw(
+        lines,
+        outcomes,
+        page_inches,
+        headers=("Study", treatment, control),
+        footnote=" ".join(notes),
+        weight_header="Approx.\nweight" if is_rough else "Weight",
+    )
 
 
 def methods(outcomes: Sequence[Outcome], page_inches: float) -> list[Figure]:
@@ -63,8 +74,13 @@ def cumulative(outcomes: Sequence[Outcome], page_inches: float) -> list[Figure]:
             yield _line(name, e, cells=(str(k), _tau2_text(e)))
 
     notes = (f"{each.leading.method}, in the order of {each.order.basis}." for each in outcomes)
-    style = {"headers": ("Adding", "Trials", "τ²"), "footnote": " ".join(dict.fromkeys(notes))}
-    return _draw(_stacked(outcomes, lines), outcomes, page_inches, **style)
+    return _draw(
+        _stacked(outcomes, lines),
+        outcomes,
+        page_inches,
+        headers=("Adding", "Trials", "τ²"),
+        footnote=" ".join(dict.fromkeys(notes)),
+    )
 
 
 def _stacked(
@@ -72,7 +88,8 @@ def _stacked(
 ) -> list[Line]:
     lines = []
     for outcome in outcomes:
-        lines += [Line(heading(outcome), kind="heading")] * (len(outcomes) > 1)
+        if len(outcomes) > 1:
+            lines.append(Line(heading(outcome), kind="heading"))
         lines += lines_of(outcome)
     return lines
 
@@ -82,13 +99,15 @@ def _draw(
 ) -> list[Figure]:
     if len(lines) > MOST_LINES:
         raise InputError(f"a plot of {len(lines):,} lines is over the limit of {MOST_LINES:,}.")
-    options, sides = outcomes[0].request.options, {each.favours for each in outcomes}
+    request, measure = outcomes[0].request, outcomes[0].measure
+    sides = {each.favours for each in outcomes}
     return [
         forest_plot(
             lines,
-            axis_label=MEASURE_NAMES[options.measure].capitalize(),
-            ratio=is_ratio(options.measure),
-            estimate_header=f"{options.measure} [{level_text(options.level)} interval]",
+            title=request.extras.title or "",
+            axis_label=measure.words.capitalize(),
+            ratio=measure.is_ratio,
+            estimate_header=f"{measure.name} [{level_text(request.options.level)} interval]",
             favours=min(sides) if len(sides) == 1 else ("Fewer events", "More events"),
             page=page,
             **style,
@@ -98,90 +117,129 @@ def _draw(
 
 
 def _forest_lines(outcome: Outcome, others: Sequence[Method]) -> Iterator[Line]:
-    lead, subgroups, trials = outcome.leading, outcome.subgroups, list(_trial_lines(outcome))
+    subgroups, trials = outcome.subgroups, list(_trial_lines(outcome))
     if subgroups:
-        for name, e in subgroups.like(lead).items():
-            part, members = subgroups.analyses[name], [trials[i] for i in subgroups.members[name]]
+        for name, answers in subgroups.answers.items():
+            members = [trials[i] for i in subgroups.members[name]]
             yield Line(name, kind="heading")
             yield from members
-            yield _total("Subtotal", e, part, members)
-            yield from _statistics(e, part)
+            yield from _totals(outcome, "Subtotal", answers, members)
+            yield from _statistics(outcome, answers)
     else:
         yield from trials
-    yield replace(_total(f"Total, {lead.method}", lead, outcome, trials), set_off=True)
-    if not math.isnan(low := lead.extra("pi_low")):
-        yield Line("Prediction interval", low=low, high=lead.extra("pi_high"), kind="prediction")
+    answers = outcome.shown_answers
+    if subgroups and outcome.request.asks_both:
+        yield Line("All trials", kind="heading")
+        yield from _totals(outcome, "Total", answers, trials)
+    else:
+        first, *rest = _totals(outcome, f"Total, {answers[0].method.name}", answers, trials)
+        yield replace(first, set_off=True)
+        yield from rest
+    last = answers[-1].estimate
+    if not math.isnan(low := last.extra("pi_low")):
+        yield Line("Prediction interval", low=low, high=last.extra("pi_high"), kind="prediction")
     for method in others:
         yield _line(f"Total, {method.name}", outcome.estimates_by(method)[0], kind="pooled")
-    yield from _statistics(lead, outcome)
-    if subgroups and (test := subgroups.between(lead)[0]):
-        yield Line(f"Subgroup differences: I² = {test.i2:.0f}%; {q_clause(test)}", kind="note")
+    yield from _statistics(outcome, answers)
+    if subgroups and (test := subgroups.between(outcome.leading)[0]):
+        by = subgroups.tested_by(outcome.leading.method).name
+        label = "Subgroup differences"
+        if by != outcome.leading.method:
+            label += f" by {by}"
+        yield Line(f"{label}: I² = {test.i2:.0f}%; {q_clause(test)}", kind="note")
 
 
 def _trial_lines(outcome: Outcome) -> Iterator[Line]:
-    batch, (y, low, high) = outcome.batch, outcome.trial_effects
-    weights = outcome.weights(outcome.lead).percent
-    counts, corrected = np.array(batch.tables.columns), np.array(batch.corrected.columns)
-    changed = (counts != corrected).any(axis=(0, 1))
-    # A ratio from the correction alone belongs only beside a method that uses it.
-    is_blank = is_ratio(batch.options.measure) and not outcome.lead.uses_correction
+    (y, low, high), units = shown_effects(outcome), Units.of(outcome)
+    weights = weights_shown(outcome).percent
+    a, n1, c, n2 = (column[0] for column in outcome.trials.tables.columns)
     for i, name in enumerate(outcome.trials.names):
-        a, n1, c, n2 = (f"{count:,.0f}" for count in counts[:, 0, i])
-        line = Line(
+        yield Line(
             name,
-            cells=(f"{a}/{n1}", f"{c}/{n2}"),
+            y[i],
+            low[i],
+            high[i],
+            cells=(units.arm(a[i], n1[i]), units.arm(c[i], n2[i])),
             weight=weights[i],
-            hollow=bool(changed[i]),
-            remark="not estimable" if batch.kept_counts[0, i] else "dropped",
+            hollow=bool(outcome.is_corrected[i]),
+            remark="not estimable" if outcome.batch.kept_counts[0, i] else "dropped",
         )
-        if is_blank and batch.tables.double_zero[0, i]:
-            yield line
-        else:
-            yield replace(line, estimate=y[i], low=low[i], high=high[i])
 
 
 def _line(label: str, e: Estimate, **more: Any) -> Line:
-    return Line(label, e.estimate, e.ci_low, e.ci_high, remark=e.status.replace("_", " "), **more)
+    return Line(label, *e.with_limits, remark=failure_text(e), **more)
 
 
-def _total(label: str, e: Estimate, analysis: MetaAnalysis, members: Sequence[Line]) -> Line:
-    s, weights = analysis.sparsity, [line.weight for line in members if line.weight >= 0]
-    cells = (
-        f"{s.treatment_events:,}/{s.treatment_total:,}",
-        f"{s.control_events:,}/{s.control_total:,}",
-    )
-    return _line(label, e, cells=cells, kind="pooled", weight=sum(weights) if weights else math.nan)
+def _totals(
+    outcome: Outcome, label: str, answers: Sequence[Answer], members: Sequence[Line]
+) -> Iterator[Line]:
+    """The first has the counts and the weight. `label` is for the answer of a named method."""
+    s, units = answers[0].analysis.sparsity, Units.of(outcome)
+    weights = [line.weight for line in members if line.weight >= 0]
+    sums: dict[str, Any] = {
+        "cells": (
+            units.arm(s.treatment_events, s.treatment_total),
+            units.arm(s.control_events, s.control_total),
+        ),
+        "weight": sum(weights) if weights else math.nan,
+    }
+    for answer in answers:
+        if outcome.request.asks_both:
+            label = f"{_QUESTIONS[answer.question]}, {answer.method.name}"
+        yield _line(label, answer.estimate, kind="pooled", **sums)
+        sums = {}
 
 
-def _statistics(e: Estimate, analysis: MetaAnalysis) -> Iterator[Line]:
-    method = next(method for method in analysis.methods if method.name == e.method)
-    test, rho = analysis.q_test(method), variance_text(e.extra("rho"))
-    i2 = test.i2 if test and not method.heterogeneity else e.i2
-    spread = [
-        _tau2_text(e) and f"τ² = {_tau2_text(e)}",
-        rho and f"rho = {rho}",
-        "" if math.isnan(i2) else f"I² = {i2:.0f}%",
-        q_clause(test) if test else "",
-    ]
-    if any(spread) and analysis.sparsity.k > 1:
-        yield Line(f"Heterogeneity: {'; '.join(filter(None, spread))}", kind="note")
-    if e.p_kind == "posterior":
+def _statistics(outcome: Outcome, answers: Sequence[Answer]) -> Iterator[Line]:
+    last = answers[-1]
+    if last.analysis.sparsity.k > 1 and (spread := "; ".join(_spread(last))):
+        yield Line(f"Heterogeneity: {spread}", kind="note")
+    if last.method.has_posterior and not math.isnan(last.estimate.tau2):
         yield Line(
-            f"Posterior probability {chance_name(e.measure)}: {chance_text(e.p)}", kind="note"
+            f"Posterior τ, by {last.method.name}: {posterior_tau(last.estimate)}", kind="note"
         )
-    elif e.p_kind:
-        is_normal = e.interval_kind in ("wald", "model")
-        z = f"Z = {abs(e.estimate) / e.se:.2f}, " if is_normal and e.se else ""
-        yield Line(f"Test for an effect: {z}{p_clause(e.p)}", kind="note")
+    for answer in answers:
+        e, where = answer.estimate, ""
+        if len(answers) > 1:
+            where = f" {_QUESTIONS[answer.question].lower()}"
+        if e.p_kind == "posterior":
+            side = Side(outcome)
+            label = f"Posterior {side.symbol}{where}: {side.chance(e)}"
+            if chance := side.threshold_chance(e):
+                label += f"; {side.threshold_symbol}: {chance}"
+            yield Line(label, kind="note")
+        elif e.p_kind:
+            is_normal = e.interval_kind in ("wald", "model")
+            z = f"Z = {abs(e.estimate) / e.se:.2f}, " if is_normal and e.se else ""
+            yield Line(f"Test for an effect{where}: {z}{p_clause(e.p)}", kind="note")
+
+
+def _spread(answer: Answer) -> Iterator[str]:
+    e = answer.estimate
+    if not answer.method.has_posterior and (tau2 := _tau2_text(e)):
+        yield f"τ² = {tau2}"
+    if rho := variance_text(e.extra("rho")):
+        yield f"rho = {rho}"
+    if test := answer.analysis.q_test(answer.method):
+        yield f"I² = {test.i2:.0f}%"
+        yield q_clause(test)
 
 
 def _forest_notes(outcome: Outcome) -> Iterator[str]:
-    e = outcome.leading
-    yield "n/N is events out of participants."
-    if not math.isnan(e.estimate):
-        kind = INTERVAL_NAMES.get(e.interval_kind)
-        yield f"{e.method}: {outcome.lead.title}{f', {kind} interval' if kind else ''}."
+    if not outcome.measure.has_person_time:
+        yield "n/N is events out of participants."
+    answers = list(outcome.answers)
+    for more in outcome.subgroups.answers.values() if outcome.subgroups else ():
+        answers += more
+    for answer in answers:
+        if not math.isnan(answer.estimate.estimate):
+            kind = INTERVAL_NAMES.get(answer.estimate.interval_kind)
+            interval = f", {kind} interval" if kind else ""
+            yield f"{answer.method.name}: {answer.method.title}{interval}."
+    if outcome.estimated_answers:
         yield weights_note(outcome)
+    if note := double_zero_note(outcome):
+        yield note
 
 
 def _tau2_text(estimate: Estimate) -> str:

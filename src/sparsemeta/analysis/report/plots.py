@@ -26,14 +26,15 @@ CAPTIONS = {
 
 @dataclass(frozen=True)
 class Drawing:
-    diamonds: Names = None  # methods to draw beside the lead, or `all` that were fitted
+    diamonds: Names = None  # methods to draw beside the answers, or `all` that were fitted
     page_inches: float = math.inf  # a taller forest plot is split
 
     def others(self, outcome: Outcome) -> list[Method]:
         """Raises InputError for an unknown name."""
         asked = Request.of(self.diamonds)
         methods = outcome.methods if asked.is_all else () if asked.is_default else asked.methods
-        return [method for method in methods if method != outcome.lead]
+        drawn = [answer.method for answer in outcome.answers]
+        return [method for method in methods if method not in drawn]
 
 
 def draw(outcomes: Sequence[Outcome], kind: str, drawing: Drawing) -> list[Figure]:

@@ -18,12 +18,13 @@ from sparsemeta.analysis.absolute import AbsoluteEffect
 from sparsemeta.analysis.columns import Column
 from sparsemeta.analysis.moderators import MetaRegression
 from sparsemeta.analysis.outcome import Outcome
+from sparsemeta.analysis.report.trials_table import shown_effects
 from sparsemeta.core.arrays import FloatArray
 from sparsemeta.readers.problems import InputError, shorten
 from sparsemeta.reporting.figures.fonts import families_for
 from sparsemeta.reporting.figures.forest import ACCENT, INK, MUTED, effect_ticks
 from sparsemeta.reporting.figures.output import ShownFigure
-from sparsemeta.support.wording import MEASURE_NAMES, is_ratio, level_text
+from sparsemeta.support.wording import level_text
 
 _CONTOURS = {0.1: "#c5cdd6", 0.05: "#dde2e8", 0.01: "#f1f3f6"}
 _CONTOUR_NAMES = ("0.05 < p < 0.1", "0.01 < p < 0.05", "p < 0.01")
@@ -32,7 +33,7 @@ _BUBBLE: dict[str, Any] = {"facecolor": "#0b63a540", "edgecolor": ACCENT, "linew
 
 def funnel(outcome: Outcome) -> Figure:
     """Shaded by the two-sided p-value that a trial would have (Peters et al. 2008)."""
-    batch, y, lead = outcome.batch, outcome.trial_effects[0], outcome.leading
+    batch, y, lead = outcome.batch, shown_effects(outcome)[0], outcome.answers[0].estimate
     shown = np.isfinite(y)
     if not shown.any():
         raise InputError("no trial has an effect, so there is no funnel plot.")
@@ -65,7 +66,10 @@ def funnel(outcome: Outcome) -> Figure:
 
 def labbe(outcome: Outcome) -> Figure:
     a, n1, c, n2 = (column[0] for column in outcome.trials.tables.columns)
-    top, lead = min(1, 1.12 * max((a / n1).max(), (c / n2).max())) or 0.01, outcome.leading
+    top, lead = (
+        min(1, 1.12 * max((a / n1).max(), (c / n2).max())) or 0.01,
+        outcome.answers[0].estimate,
+    )
     with _figure(outcome.arms, 5.5, 3.8) as figure:
         axes = figure.add_subplot()
         axes.axline((0, 0), slope=1, color=MUTED, linewidth=0.8, linestyle="--", label="No effect")
@@ -99,7 +103,8 @@ def bubble(outcome: Outcome) -> Figure:
         note = (
             f"{regression.method.name}, with a {level} Wald band. Area shows a trial's precision."
         )
-        note += " Other moderators are at their means." * (len(columns) > 1)
+        if len(columns) > 1:
+            note += " Other moderators are at their means."
         figure.supxlabel(note, x=0.01, ha="left", size=7.5, color=MUTED)
     return figure
 
@@ -120,10 +125,12 @@ def _bubbles(axes: Axes, outcome: Outcome, regression: MetaRegression, column: C
         labels = np.array(column.labels)[used].tolist()
         levels = sorted(set(labels), key=str.casefold)
         x, grid = np.array([levels.index(label) for label in labels]), np.arange(len(levels))
-        mean, se = regression.predict({t: 1.0 * (np.array(levels) == t.level) for t in terms})
+        mean, se = regression.predict(
+            {t: (np.array(levels) == t.level).astype(float) for t in terms}
+        )
         axes.errorbar(grid + 0.22, mean, z * se, fmt="D", color=INK, markersize=4, linewidth=1)
         names = [textwrap.fill(shorten(level, 36), 14) for level in levels]
-        axes.set_xticks(grid, names, rotation=90 * (len(levels) > 4))
+        axes.set_xticks(grid, names, rotation=90 if len(levels) > 4 else 0)
         axes.set_xlim(-0.5, len(levels) - 0.5)
     y, v = outcome.trial_effects[0, used], outcome.batch.effects.v[0, used]
     precision = np.where(np.isnan(y), 0, 1 / (v + regression.found.fit.tau2[0]))
@@ -139,10 +146,19 @@ def _figure(texts: Iterable[str], width: float, height: float) -> Iterator[Figur
     """In the forest plot's style, with fonts for the users' `texts`, which are never formulas."""
     families = families_for("".join(texts))
     style: Any = {
-        **{"font.family": families, "font.size": 8.5, "text.parse_math": False},
-        **{"axes.spines.top": False, "axes.spines.right": False, "axes.grid": False},
-        **dict.fromkeys(("text.color", "axes.labelcolor", "xtick.color", "ytick.color"), INK),
-        **{"legend.frameon": False, "legend.fontsize": 8, "legend.title_fontsize": 8},
+        "font.family": families,
+        "font.size": 8.5,
+        "text.parse_math": False,
+        "text.color": INK,
+        "axes.labelcolor": INK,
+        "xtick.color": INK,
+        "ytick.color": INK,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.grid": False,
+        "legend.frameon": False,
+        "legend.fontsize": 8,
+        "legend.title_fontsize": 8,
     }
     with matplotlib.rc_context(style):
         figure = ShownFigure(figsize=(width, height), facecolor="white", layout="constrained")
@@ -152,9 +168,9 @@ def _figure(texts: Iterable[str], width: float, height: float) -> Iterator[Figur
 
 
 def _effect_axis(axis: Axis, outcome: Outcome, low: float, high: float) -> None:
-    measure = outcome.request.options.measure
-    axis.set_ticks(*effect_ticks(low, high, is_ratio(measure)))
-    axis.set_label_text(MEASURE_NAMES[measure].capitalize())
+    measure = outcome.measure
+    axis.set_ticks(*effect_ticks(low, high, measure.is_ratio))
+    axis.set_label_text(measure.words.capitalize())
 
 
 def _areas(sizes: FloatArray) -> FloatArray:

@@ -33,6 +33,7 @@ class Section:
     paragraphs: Sequence[str] = ()
     table: Table | None = None
     notes: Sequence[str] = ()  # below the table
+    cites: Sequence[str] = ()  # the works that it names, by their keys in `REFERENCES`
 
     def as_text(self) -> str:
         blocks = ["\n".join(filter(None, [self.title, *map(wrapped, self.paragraphs)]))]

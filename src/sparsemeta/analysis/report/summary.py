@@ -4,60 +4,45 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 
-from sparsemeta.analysis.estimates import Estimate
+from sparsemeta.analysis.estimates import CONCLUSIONS, Estimate
 from sparsemeta.analysis.heterogeneity import QTest
 from sparsemeta.analysis.meta_analysis import MetaAnalysis
 from sparsemeta.analysis.report.sections import Section, Table
+from sparsemeta.analysis.report.units import Units
+from sparsemeta.analysis.report.words import (
+    CORRECTIONS,
+    INTERVAL_NAMES,
+    QUESTIONS,
+    Side,
+    failure_text,
+    p_text,
+    posterior_tau,
+    q_clause,
+)
 from sparsemeta.core.options import Options
 from sparsemeta.estimators.registry import Method, lookup
-from sparsemeta.readers.problems import shorten
 from sparsemeta.support.wording import (
-    MEASURE_NAMES,
     counted,
     decimals_for,
     effect_text,
     interval_text,
-    is_ratio,
     level_text,
     variance_text,
 )
 
-INTERVAL_NAMES = {
-    **{"wald": "Wald", "t": "t", "hksj": "HKSJ", "mkh": "mKH", "model": "model Wald"},
-    **{kind: kind for kind in ("credible", "profile", "exact", "mid-p", "own")},
-}
-
-
-def p_text(p: float) -> str:
-    return (
-        "" if math.isnan(p) else "< 0.001" if p < 0.001 else "> 0.999" if p > 0.999 else f"{p:.3f}"
-    )
-
-
-def p_clause(p: float) -> str:
-    text = p_text(p)
-    return f"p {text}" if text.startswith(("<", ">")) else f"p = {text}"
-
-
-def chance_text(chance: float) -> str:
-    """A posterior probability is always a percentage, so that it never looks like a p-value."""
-    return "< 0.1%" if chance < 0.001 else "> 99.9%" if chance > 0.999 else f"{chance:.1%}"
-
-
-def chance_name(measure: str) -> str:
-    return f"P({measure} < {int(is_ratio(measure))})"
-
-
-def q_clause(test: QTest) -> str:
-    return f"Q = {test.q:.2f} on {test.df} df, {p_clause(test.p)}"
+FURTHER_COLUMNS = ("I2", "Prediction", "rho's interval")
 
 
 def settings_text(options: Options) -> str:
-    dropped = ", double-zero trials dropped" if options.drop_double_zero else ""
-    return (
-        f"{MEASURE_NAMES[options.measure].capitalize()}, treatment against control; "
-        f"{options.convention} convention, correction {options.correction_name}{dropped}."
-    )
+    """Only what departs from the defaults."""
+    sentences = []
+    if options.follows_revman:
+        sentences.append("Calculations follow RevMan.")
+    if options.follows_paper_code:
+        sentences.append("Calculations follow the code of each method's source.")
+    if options.drop_double_zero:
+        sentences.append("Double-zero trials were dropped.")
+    return " ".join(sentences)
 
 
 def heading(analysis: MetaAnalysis, ungrouped: str = "") -> str:
@@ -66,45 +51,100 @@ def heading(analysis: MetaAnalysis, ungrouped: str = "") -> str:
     return f"{name}: {counted(trials.tables.k, 'trial')}"
 
 
-def estimates_section(analysis: MetaAnalysis, title: str = "") -> Section:
+def answers_section(analysis: MetaAnalysis) -> Section:
+    labels = [
+        {
+            "Question": QUESTIONS[answer.question],
+            "Method": answer.method.name,
+            "Conclusion": CONCLUSIONS[answer.estimate.direction],
+        }
+        for answer in analysis.answers
+    ]
+    estimates = [answer.estimate for answer in analysis.answers]
+    return Section("Answers", table=estimates_table(labels, estimates, analysis, FURTHER_COLUMNS))
+
+
+def estimates_section(analysis: MetaAnalysis, title: str) -> Section:
     estimates = analysis.estimates
     labels = [{"Method": e.method} for e in estimates]
-    table = estimates_table(labels, estimates, analysis.request.options)
-    notes = [*chance_note(estimates), *footnotes((e.method, e.notes) for e in estimates)]
-    return Section(title, table=table, notes=notes)
+    without = FURTHER_COLUMNS if analysis.request.is_default else ()
+    remarks = [(e.method, [*e.notes, _correction_note(analysis, e)]) for e in estimates]
+    notes = [*chance_note(analysis, estimates), *footnotes(remarks)]
+    return Section(title, table=estimates_table(labels, estimates, analysis, without), notes=notes)
+
+
+def _correction_note(analysis: MetaAnalysis, e: Estimate) -> str:
+    is_changed = analysis.is_corrected.any() or analysis.trials.tables.has_zero_cell.any()
+    if is_changed and lookup(e.method).uses_correction and not math.isnan(e.estimate):
+        return CORRECTIONS[analysis.request.options.correction_name]
+    return ""
 
 
 def heterogeneity_section(analysis: MetaAnalysis) -> Section | None:
-    spread, level = analysis.heterogeneity, level_text(analysis.request.options.level)
+    spread, lead = analysis.heterogeneity, analysis.leading
     if math.isnan(spread.q[0]):
         return None
-    cochran, own = QTest(spread.q[0], int(spread.df[0])), {}
-    for method in analysis.methods:
-        if (test := analysis.q_test(method)) and test.centre:
-            own[test.centre] = test
+    tests = filter(None, map(analysis.q_test, analysis.methods))
+    own = {test.centre: test for test in tests if test.centre}
     lines = [
         f"About the {centre} estimate, as in RevMan: {q_clause(test)}; I2 = {test.i2:.0f}%."
         for centre, test in own.items()
     ]
-    lines.append(
-        f"{'About the inverse-variance mean: ' * bool(own)}{q_clause(cochran)}. The {level} "
-        f"Q-profile interval for tau2 is {_bracket(spread.tau2_low[0], spread.tau2_high[0])}."
-    )
+    cochran = QTest(spread.q[0], int(spread.df[0]))
+    text = f"{q_clause(cochran)}; I2 = {cochran.i2:.0f}%."
+    if own:
+        text = f"About the inverse-variance mean: {text}"
+    if spread.tau2_high[0] == 0 and analysis.trials.tables.has_zero_cell.any():
+        text += " With few events, that is no evidence that the effect is the same everywhere."
+    if analysis.lead.has_posterior and not math.isnan(lead.tau2):
+        text += (
+            f" {lead.method}'s posterior tau, the SD of the {analysis.measure.effect_words} "
+            f"across settings, is {posterior_tau(lead)}."
+        )
+    return Section("Heterogeneity", [*lines, text])
+
+
+def further_intervals_section(analysis: MetaAnalysis) -> Section | None:
+    """Each random-effects method's interval for its heterogeneity, and for a new trial."""
+    spread, options = analysis.heterogeneity, analysis.request.options
+    estimates = [e for e in analysis.estimates if not math.isnan(e.tau2)]
+    estimates = [e for e in estimates if lookup(e.method).heterogeneity == "tau2"]
+    decimals = decimals_for(value for e in estimates for value in (e.estimate, e.ci_high))
+    rows = []
+    for e in estimates:
+        fit = analysis.fit_of(lookup(e.method))
+        rows.append(
+            {
+                "Method": labelled_method(analysis, e),
+                "tau2": variance_text(e.tau2),
+                "Own interval for tau2": _bracket(fit["tau2_low"][0], fit["tau2_high"][0]),
+                "I2": _i2_text(e),
+                "Prediction": _prediction_text(e, decimals),
+            }
+        )
+    lines = []
+    if not math.isnan(spread.q[0]):
+        limits = _bracket(spread.tau2_low[0], spread.tau2_high[0])
+        lines.append(f"The {level_text(options.level)} Q-profile interval for tau2 is {limits}.")
     if spread.tau2_high[0] == 0:
         lines[-1] += (
             " It is empty: the effects vary less than their variances imply, as is common with "
             "few events. That is no evidence of homogeneity."
         )
-    for method in analysis.methods:
-        fit = analysis.fit_of(method)
-        low, high = (fit[f"{method.heterogeneity or 'tau2'}_{end}"][0] for end in ("low", "high"))
-        if method.heterogeneity == "tau2" and not math.isnan(low + high):
-            lines.append(f"{method.name}'s own interval for tau2 is {_bracket(low, high)}.")
-    return Section("Heterogeneity", lines)
+    if not (rows or lines):
+        return None
+    return Section("Further intervals", lines, Table.of(rows, left=["Method"]) if rows else None)
+
+
+def labelled_method(analysis: MetaAnalysis, e: Estimate) -> str:
+    """With the interval, where a method has several rows."""
+    if len(analysis.request.intervals) > 1:
+        return f"{e.method}, {INTERVAL_NAMES[e.interval_kind or e.interval]}"
+    return e.method
 
 
 def sparsity_section(analysis: MetaAnalysis) -> Section:
-    s = analysis.sparsity
+    s, units = analysis.sparsity, Units.of(analysis)
     zeros = (
         f"Single-zero trials (no event in one arm): {s.single_zero} ({s.single_zero / s.k:.0%}). "
         f"Double-zero (none in either): {s.double_zero} ({s.double_zero / s.k:.0%})."
@@ -119,68 +159,71 @@ def sparsity_section(analysis: MetaAnalysis) -> Section:
         [
             arm.capitalize(),
             f"{values[f'{arm}_events']:,}",
-            f"{values[f'{arm}_total']:,}",
+            units.size(values[f"{arm}_total"]),
             mean_and_sd(f"{arm}_size", ",.1f"),
             mean_and_sd(f"{arm}_risk", ".3g", 100),
         ]
         for arm in ("treatment", "control")
     ]
-    header = ["Arm", "Events", "Participants", "Size, mean (SD)", "Risk in %, mean (SD)"]
+    quotient = "Rate per 100" if analysis.measure.has_person_time else "Risk in %"
+    header = ["Arm", "Events", units.size_heading, "Size, mean (SD)", f"{quotient}, mean (SD)"]
     return Section("Sparsity", [zeros], Table(header, rows))
 
 
 def recommendation_section(analysis: MetaAnalysis) -> Section:
-    return Section("The thesis's recommendation", [str(analysis.recommendation)])
+    text = str(analysis.recommendation)
+    return Section("The thesis's recommendation", [text], cites=["Martin (2020)"])
 
 
 def leave_one_out_section(analysis: MetaAnalysis, method: Method) -> Section:
     title = f"{method.name}, leaving out one trial at a time"
     refits = zip(analysis.trials.names, analysis.leave_one_out(method), strict=False)
-    named = [(shorten(name, 40), e) for name, estimates in refits for e in estimates]
+    named = [(name, e) for name, estimates in refits for e in estimates]
     if not named:
         return Section(title, ["There is only one trial."])
     labels = [{"Without": name} for name, _ in named]
-    table = estimates_table(labels, [e for _, e in named], analysis.request.options)
-    failures = [(f"Without {name}", e.notes) for name, e in named if e.status.startswith("not")]
+    table = estimates_table(labels, [e for _, e in named], analysis)
+    failures = [(f"Without '{name}'", e.notes) for name, e in named if e.failed]
     return Section(title, table=table, notes=footnotes(failures))
 
 
 def estimates_table(
     labels: Sequence[dict[str, str]],
     estimates: Sequence[Estimate],
-    options: Options,
+    analysis: MetaAnalysis,
     without: Collection[str] = (),
 ) -> Table:
-    ratio, level = is_ratio(options.measure), level_text(options.level)
+    """The analysis gives the measure, the level, and the side of a posterior probability."""
+    measure, side = analysis.measure, Side(analysis)
+    level, ratio = level_text(analysis.request.options.level), measure.is_ratio
     decimals = decimals_for(value for e in estimates for value in (e.estimate, e.ci_high))
-    rows = [
-        label
-        | {
+    rows = []
+    for label, e in zip(labels, estimates, strict=True):
+        cells = {
             "k": str(e.k),
-            options.measure: effect_text(e.estimate, ratio, decimals),
+            measure.name: effect_text(e.estimate, ratio, decimals) or failure_text(e),
             f"{level} interval": interval_text(e.ci_low, e.ci_high, ratio, decimals),
             "Type": INTERVAL_NAMES.get(e.interval_kind, ""),
             "p": p_text(e.p) if e.p_kind == "two-sided" else "",
-            chance_name(options.measure): chance_text(e.p) if e.p_kind == "posterior" else "",
+            side.symbol: side.chance(e),
+            side.threshold_symbol: side.threshold_chance(e),
             "tau2": variance_text(e.tau2) if lookup(e.method).heterogeneity else "",
-            "I2": "" if math.isnan(e.i2) else f"{e.i2:.0f}%",
-            "Prediction": interval_text(e.extra("pi_low"), e.extra("pi_high"), ratio, decimals),
+            "I2": _i2_text(e),
+            "Prediction": _prediction_text(e, decimals),
             "rho": variance_text(e.extra("rho")),
             "rho's interval": _bracket(e.extra("rho_low"), e.extra("rho_high")),
-            "Status": e.status,
         }
-        for label, e in zip(labels, estimates, strict=True)
-    ]
-    rows = [{name: cell for name, cell in row.items() if name not in without} for row in rows]
-    return Table.of(rows, left=[*labels[0], "Type", "Status"])
+        rows.append(label | {name: cell for name, cell in cells.items() if name not in without})
+    return Table.of(rows, left=[*labels[0], "Type"])
 
 
-def chance_note(estimates: Iterable[Estimate]) -> list[str]:
-    measures = {e.measure for e in estimates if e.p_kind == "posterior"}
+def chance_note(analysis: MetaAnalysis, estimates: Iterable[Estimate]) -> list[str]:
+    if not any(e.p_kind == "posterior" for e in estimates):
+        return []
+    side = Side(analysis)
     return [
-        f"{chance_name(measure)} is the posterior probability of fewer events with treatment. It "
-        "is not a p-value."
-        for measure in measures
+        f"{side.symbol} is the posterior probability of {'more' if side.is_higher else 'fewer'} "
+        "events with treatment. It is not a p-value."
     ]
 
 
@@ -191,6 +234,15 @@ def footnotes(labelled: Iterable[tuple[str, Iterable[str]]]) -> list[str]:
         for note in filter(None, notes):
             owners[note][label] = None
     return [f"{', '.join(labels)}: {note}." for note, labels in owners.items()]
+
+
+def _i2_text(e: Estimate) -> str:
+    """A Bayesian method's comes largely from its prior, and would be taken for the usual one."""
+    return "" if math.isnan(e.i2) or lookup(e.method).has_posterior else f"{e.i2:.0f}%"
+
+
+def _prediction_text(e: Estimate, decimals: int) -> str:
+    return interval_text(e.extra("pi_low"), e.extra("pi_high"), e.effect.is_ratio, decimals)
 
 
 def _bracket(low: float, high: float) -> str:

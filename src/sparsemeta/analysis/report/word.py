@@ -50,7 +50,8 @@ def write_word(contents: Contents, path: str | Path) -> None:
     for chapter in contents.chapters:
         heading = writer.document.add_heading(chapter.heading, 1)
         heading.paragraph_format.page_break_before = bool(contents.overview)
-        writer.paragraphs([chapter.answer], "Answer")
+        writer.paragraphs(chapter.answer[:1], "Answer")
+        writer.paragraphs(chapter.answer[1:])
         writer.paragraphs([chapter.settings], "Note")
         writer.paragraphs(map(with_symbols, chapter.warnings), "List Bullet")
         writer.paragraphs(() if contents.overview else contents.notes, "Note")

@@ -10,36 +10,37 @@ from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 from rich.cells import cell_len
 
-import sparsemeta
 from sparsemeta.analysis.outcome import Outcome
-from sparsemeta.analysis.report.answer import findings_section
+from sparsemeta.analysis.report.contents import contents_of
+from sparsemeta.analysis.report.findings import findings_section
 from sparsemeta.analysis.report.outline import MOST_TRIALS
-from sparsemeta.analysis.report.paragraph import methods_paragraphs
+from sparsemeta.analysis.report.scope import Scope
 from sparsemeta.analysis.tables import FURTHER, Row, further_rows, result_rows
-from sparsemeta.reporting.references import cited_in
 from sparsemeta.support.files import atomic
 
 _SCALE = "On every sheet but Findings, ratios are natural logarithms and risks are proportions."
 
 
-def write_workbook(outcomes: Sequence[Outcome], path: str | Path) -> None:
-    book = Workbook()
+def write_workbook(outcomes: Sequence[Outcome], scope: Scope, path: str | Path) -> None:
+    contents, book = contents_of(outcomes, scope), Workbook()
     book.remove(book.worksheets[0])
-    book.properties.creator = f"sparsemeta {sparsemeta.__version__}"
+    book.properties.creator = f"sparsemeta {contents.version}"
+    book.properties.title = contents.title[:255]
     _add_rows(book, "Results", result_rows(outcomes))
     findings = findings_section(outcomes)
     if table := findings.table:
         _add_sheet(book, "Findings", [table.header, *table.rows], widest=40)
-    notes = [_SCALE, *findings.notes, *outcomes[0].trials.notes]
+    notes = [_SCALE, *findings.notes, *contents.notes]
     for name in FURTHER:
+        shown = [outcome for outcome in outcomes if scope.shows(name, outcome)]
         if name == "cumulative" and max(each.trials.tables.k for each in outcomes) > MOST_TRIALS:
             notes.append(f"Above {MOST_TRIALS} trials there is no cumulative meta-analysis here.")
-        elif rows := further_rows(outcomes, name):
+        elif rows := further_rows(shown, name):
             _add_rows(book, name.capitalize(), rows)
-    for each in outcomes:
-        notes += (f"{each.name}: {text}" if each.name else text for text in each.warnings)
-    methods = methods_paragraphs(outcomes)
-    notes += [*methods, *cited_in(" ".join(methods))]
+    for outcome, chapter in zip(outcomes, contents.chapters, strict=True):
+        for text in filter(None, [*chapter.answer, chapter.settings, *chapter.warnings]):
+            notes.append(f"{outcome.name}: {text}" if outcome.name else text)
+    notes += [*contents.methods, *contents.references]
     _add_sheet(book, "Notes", [["Notes"], *([note] for note in notes)], widest=120)
     with atomic(path) as scratch:
         book.save(scratch)

@@ -1,5 +1,6 @@
 """The other methods that have been proposed for rare events."""
 
+from sparsemeta.core.measures import RISK_RATIO
 from sparsemeta.estimators.bayesian.turner_priors import (
     COMPARISON_TYPES,
     GENERAL,
@@ -39,6 +40,16 @@ TURNER_2015 = Paper(
 )
 
 _MID_P = Parameter("mid_p", False, "Use mid-p.")
+
+
+def _about_exact(measure: str, mid_p: bool) -> str:
+    if measure != RISK_RATIO.name:
+        return ""
+    return (
+        "Exact took each trial's treated events as binomial given its total events, which for a "
+        "risk ratio errs on the wide side unless events are rare."
+    )
+
 
 METHODS = (
     on_counts(
@@ -89,12 +100,13 @@ METHODS = (
         "exact",
         "exact.conditional:exact",
         paper=AGRESTI_2002,
-        measures=("OR", "IRR"),
+        measures=("RR", "OR", "IRR"),
         heterogeneity=None,
         interval="exact",
         cost=Cost(per_trial=100, per_data_set=2),
         look=Look("o", "solid"),
         parameters=(_MID_P,),
+        about=_about_exact,
     ),
     on_counts(
         "Tian",

@@ -6,6 +6,7 @@ The figure is sized from its text, so that type is equally large with 3 lines or
 import math
 import textwrap
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -121,7 +122,7 @@ def forest_plot(
     write(_MARGIN, foot + 0.03, footnote, size=_POINTS - 1, color=MUTED, va="top")
     rule = centres[0] + 0.6 * _LINE
     for index, column in enumerate(columns):
-        slot = index + (index >= len(headers))
+        slot = index + 1 if index >= len(headers) else index
         x, side = (lefts[slot] + widths[slot], "right") if index else (lefts[0], "left")
         write(x, rule - 0.04, column[0], ha=side, va="bottom", weight="bold")
         for line, cell, y, heavy in zip(shown, column[1:], centres[1:], bold[1:], strict=True):
@@ -148,7 +149,11 @@ def forest_plot(
 
 def pages_of(lines: Sequence[Line], most_inches: float) -> list[slice]:
     """Runs of lines of about equal height. A heading or a total stays with its trials."""
-    labels = [_wrap(line.label, _LABEL_WIDTH * (1 + (line.kind in _ACROSS))) for line in lines]
+    short = _short_labels(lines)
+    labels = [
+        _wrap(line.label, 2 * _LABEL_WIDTH) if line.kind in _ACROSS else short[line.label]
+        for line in lines
+    ]
     centres, bottom = _centres(lines, ["", *labels], 0)
     count = math.ceil(bottom / most_inches)
     allowed = [
@@ -167,7 +172,8 @@ def _columns(
     lines: Sequence[Line], headers: Sequence[str], estimate_header: str, ratio: bool
 ) -> list[list[str]]:
     """The text of each column, heading first, but for the labels that run across columns."""
-    labels = ("" if line.kind in _ACROSS else _wrap(line.label, _LABEL_WIDTH) for line in lines)
+    short = _short_labels(lines)
+    labels = ("" if line.kind in _ACROSS else short[line.label] for line in lines)
     columns = [[headers[0], *labels]]
     for index, header in enumerate(headers[1:]):
         wrapped = "\n".join(_wrap(part, _HEADER_WIDTH, 5) for part in header.split("\n"))
@@ -185,13 +191,28 @@ def _result(line: Line, ratio: bool, decimals: int) -> str:
 
 
 def _size(line: Line) -> float:
-    return _POINTS - (line.kind == "note")
+    return _POINTS - 1 if line.kind == "note" else _POINTS
 
 
 def _wrap(text: str, width: int, most_lines: int = _MOST_LINES) -> str:
     wide = sum(unicodedata.east_asian_width(character) in "WF" for character in text)
     width = round(width * len(text) / (len(text) + 0.8 * wide)) if wide else width
-    return textwrap.fill(text, width, max_lines=most_lines, placeholder="…")
+    lines = textwrap.wrap(text, width)
+    if len(lines) > most_lines:
+        # The end is kept, as a year or a letter there is what tells names apart.
+        ending = " ".join(text.split())[-(width - 1) :]
+        lines[most_lines - 1 :] = [f"…{ending.partition(' ')[2] or ending}"]
+    return "\n".join(lines)
+
+
+def _short_labels(lines: Sequence[Line]) -> dict[str, str]:
+    """Each label wrapped and cut short, or in full if it would then be the same as another."""
+    short = {line.label: _wrap(line.label, _LABEL_WIDTH) for line in lines}
+    uses = Counter(short.values())
+    return {
+        label: text if uses[text] == 1 else _wrap(label, _LABEL_WIDTH, len(label))
+        for label, text in short.items()
+    }
 
 
 def _fitted(text: str, inches: float, families: tuple[str, ...], bold: bool = False) -> str:
