@@ -145,11 +145,16 @@ def _read_r(path: Path) -> PluginFile:
     for name, line in r.lines.items():
         above = takewhile(lambda text: text.startswith("#"), reversed(lines[: line - 1]))
         doc = "\n".join(text.lstrip("#' ") for text in reversed([*above]))
-        about: dict[str, Any] = {"arguments": r.arguments(name), "doc": doc}
+        plugin: Plugin
         if name == "fit":
-            found.append(PluginMethod(path.stem, r.fit, path, line, **about | r.declared))
+            measures, returns = (
+                r.declared.get("measures", RISK_MEASURES),
+                r.declared.get("returns", ()),
+            )
+            plugin = PluginMethod(path.stem, r.fit, path, line, measures=measures, returns=returns)
         else:
-            found.append(PluginGenerator(path.stem, r.generate, path, line, **about))
+            plugin = PluginGenerator(path.stem, r.generate, path, line)
+        found.append(replace(plugin, arguments=r.arguments(name), doc=doc))
     return PluginFile(path, found, r)
 
 

@@ -21,11 +21,11 @@ def bglmm(measure: str) -> str:
     )
 
 
-def gunhan(measure: str) -> str:
-    from sparsemeta.estimators.bayesian.gunhan import MU_SD, TAU_SCALE, THETA_SD
+def gunhan(measure: str, theta_sd: float) -> str:
+    from sparsemeta.estimators.bayesian.gunhan import MU_SD, TAU_SCALE
 
     return (
-        f"Gunhan's priors were normal with mean 0 and SD {THETA_SD:g} on the log odds "
+        f"Gunhan's priors were normal with mean 0 and SD {theta_sd:g} on the log odds "
         f"ratio and SD {MU_SD:g} on each trial's mean log odds, and half-normal with scale "
         f"{TAU_SCALE:g} on tau."
     )

@@ -1,7 +1,7 @@
 """The Bayesian binomial-normal model of Günhan, Röver and Friede (2020), without sampling.
 
 A trial's logits are mu + delta/2 and mu - delta/2. Each mu is N(0, 10^2), each delta is
-N(theta, tau^2), theta is N(0, 2.82^2), and tau is half-normal with a scale of 0.5.
+N(theta, tau^2), theta is N(0, theta_sd^2), and tau is half-normal with a scale of 0.5.
 
 `effect_curves` integrates out mu and then delta. What is left is summed over even steps of u, where
 tau = c sinh(u), and at each of those over even steps of theta. Estimates are posterior medians and
@@ -30,7 +30,7 @@ from sparsemeta.numerics.log_densities import (
     tabulate,
 )
 
-THETA_SD, TAU_SCALE, MU_SD = 2.82, 0.5, 10.0
+TAU_SCALE, MU_SD = 0.5, 10.0
 
 _FIELDS = ("estimate", "ci_low", "ci_high", "pi_low", "pi_high", "tau2", "tau2_low", "tau2_high")
 _NEGLIGIBLE = 13.0  # a fall in log density
@@ -42,7 +42,7 @@ _NORMAL = np.exp(-(_SCORES**2) / 2) / math.sqrt(2 * math.pi)
 _PRIOR_ONLY = "no trial tells the arms apart, so this result is mostly the prior"
 
 
-def gunhan(batch: Batch, theta_sd: float = THETA_SD) -> Fit:
+def gunhan(batch: Batch, theta_sd: float) -> Fit:
     trials, sizes = distinct_trials(batch.tables, skip_double_zero=False)
     found = _summarise(trials, sizes, float(theta_sd), (1 - batch.options.level) / 2)
     lost = ~np.isfinite(found.sum(axis=0))

@@ -134,6 +134,11 @@ METHODS = (
         interval="credible",
         cost=Cost(per_trial=130, per_data_set=2),
         look=Look("h", "dashed"),
+        parameters=(
+            Parameter(
+                "theta_sd", 2.82, "The SD of the normal prior on the log odds ratio.", above=0
+            ),
+        ),
         about=described_by("bayesian.descriptions:gunhan"),
     ),
     on_effects(
