@@ -4,14 +4,14 @@ import pytest
 from sparsemeta.core.batch import Batch
 from sparsemeta.core.counts import Tables
 from sparsemeta.core.options import Options
-from sparsemeta.estimators.fitting import fit_batch
+from sparsemeta.estimators.promptly import fit_promptly
 from sparsemeta.estimators.registry import lookup
 
 
 @pytest.fixture(scope="session")
 def fit():
     def fit(method, tables, convention="thesis", **options):
-        return fit_batch(
+        return fit_promptly(
             lookup(method), Batch(tables, Options.of({"convention": convention, **options}))
         )
 

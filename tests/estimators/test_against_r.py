@@ -10,6 +10,8 @@ from scipy.stats import poisson
 
 from sparsemeta.core.counts import COLUMNS, Tables
 
+pytestmark = pytest.mark.usefixtures("both_ways")
+
 REFERENCE = Path(__file__).parents[1] / "reference"
 TRIALS = {
     meta: Tables.of(*(trials[column] for column in COLUMNS))

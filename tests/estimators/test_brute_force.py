@@ -28,24 +28,25 @@ def deviance(y, v, tau2, restricted):
 @pytest.mark.parametrize("method", ["ML", "REML"])
 def test_no_tau2_has_a_higher_likelihood(fit, random_tables, method):
     tables, grid = random_tables(5, 600, 5), np.r_[0, np.geomspace(1e-4, 100, 400)]
+    tables = tables.map(lambda column: column[(tables.ai + tables.ci).any(axis=1)])
     two_peaked = 0
     for y, v, tau2 in zip(*effects(tables), fit(method, tables).tau2, strict=True):
-        if np.isfinite(tau2):
-            curve = deviance(y, v, grid, method == "REML")
-            assert deviance(y, v, tau2, method == "REML")[0] <= curve.min() + 1e-9
-            two_peaked += (np.diff(np.r_[False, np.diff(curve) > 0].astype(int)) == 1).sum() > 1
+        curve = deviance(y, v, grid, method == "REML")
+        assert deviance(y, v, tau2, method == "REML")[0] <= curve.min() + 1e-9
+        two_peaked += (np.diff(np.r_[False, np.diff(curve) > 0].astype(int)) == 1).sum() > 1
     assert two_peaked > 0
 
 
 def test_areml_is_where_the_iteration_from_zero_ends(fit, random_tables):
     tables = random_tables(6, 40, 12)
+    tables = tables.map(lambda column: column[(tables.ai + tables.ci).any(axis=1)])
     for y, v, found in zip(*effects(tables), fit("AREML", tables).tau2, strict=True):
         tau2 = 0.0
         for _ in range(300):
             w = 1 / (v + tau2)
             squares = (y - np.average(y, weights=w)) ** 2
             tau2 = max(0.0, np.average(12 / 11 * squares - v, weights=w**2))
-        assert np.isnan(found) or found == pytest.approx(tau2, abs=1e-5)
+        assert found == pytest.approx(tau2, abs=1e-5)
 
 
 def test_the_bootstrap_approaches_the_mean_over_all_resamples(fit, random_tables):

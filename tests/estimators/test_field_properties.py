@@ -23,7 +23,9 @@ def test_reordering_trials_and_swapping_arms_only_negates_the_estimate(fitted, r
     tables = random_tables(1, 15, 5)
     first, second = fitted(tables), fitted(tables.swapped().map(lambda column: column[:, ::-1]))
     assert_array_equal(first.failed, second.failed)
-    assert not (np.abs(first.estimate + second.estimate) > 0.01 * first.se).any()
+    valid = ~first.failed
+    assert valid.mean() > 0.5
+    assert (np.abs(first.estimate + second.estimate) <= 0.01 * first.se)[valid].all()
     assert_allclose(first.se, second.se, rtol=0.01)
 
 
@@ -31,6 +33,7 @@ def test_reordering_trials_and_swapping_arms_only_negates_the_estimate(fitted, r
 def test_a_batch_equals_its_members_fitted_alone(fitted, random_tables):
     tables = random_tables(2, 12, 3)
     together = fitted(tables)
+    assert not together.failed[::3].all()
     for row in range(0, tables.replicates, 3):
         alone = fitted(tables.map(lambda column, row=row: column[row]))
         assert (alone.status[0], alone.note[0]) == (together.status[row], together.note[row])
@@ -44,6 +47,7 @@ def test_a_result_is_finite_or_says_why_not(fitted, random_tables, k):
     for tables in (random_tables(k, 30, k), Tables.of(tiny[0], 1, tiny[1], 1)):
         result = fitted(tables)
         valid = ~result.failed
+        assert k < 6 or valid.any()
         assert np.isfinite(result.estimate[valid]).all()
         assert (np.isfinite(result.se[valid]) & (result.se[valid] > 0)).all()
         assert all(result.note[~valid])

@@ -19,6 +19,7 @@ every_convention = pytest.mark.parametrize("convention", ["thesis", "standard"])
 def assert_same(first, second, method, sign=1):
     tolerance = 1e-3 if method in SEARCHES else 1e-8
     assert_array_equal(first.failed, second.failed)
+    assert first.failed.mean() < 0.5
     for name, factor in {"tau2": 1, "estimate": sign, "se": 1}.items():
         assert_allclose(first[name], factor * second[name], rtol=tolerance, atol=tolerance)
 
@@ -45,6 +46,7 @@ def test_swapping_the_arms_negates_the_estimate(fit, random_tables, method, conv
 def test_a_batch_equals_its_members_fitted_alone(fit, random_tables, method, convention):
     tables = random_tables(3, 35, 9)
     together = fit(method, tables, convention)
+    assert together.failed.mean() < 0.5
     for row in range(0, tables.replicates, 2):
         alone = fit(method, tables.map(lambda column, row=row: column[row]), convention)
         assert (alone.status[0], alone.note[0]) == (together.status[row], together.note[row])

@@ -38,6 +38,7 @@ def assert_as_r(method, name, tolerance, **ours):
         assert ours[field] == pytest.approx(value, abs=tolerance), field
 
 
+@pytest.mark.usefixtures("both_ways")
 @pytest.mark.parametrize("name", SETS)
 @pytest.mark.parametrize("method", TOLERANCES)
 def test_rate_ratios_agree_with_r(fit, method, name):

@@ -4,6 +4,7 @@ import numpy as np
 
 from sparsemeta.core.arrays import BoolArray, FloatArray, row_sum
 from sparsemeta.core.counts import RateTables, Tables
+from sparsemeta.core.mantel_haenszel import ratio_terms
 from sparsemeta.core.measures import measure_named
 from sparsemeta.core.options import Options
 
@@ -63,7 +64,7 @@ def silent_trials(tables: Tables, measure: str) -> BoolArray:
 def _add_to_all_cells(
     tables: Tables, where: BoolArray, treated: Amount = 0.5, control: Amount = 0.5
 ) -> Tables:
-    added1, added2 = where * treated, where * control
+    added1, added2 = np.where(where, treated, 0.0), np.where(where, control, 0.0)
     if isinstance(tables, RateTables):
         return RateTables(tables.ai + added1, tables.n1i, tables.ci + added2, tables.n2i)
     return Tables(
@@ -73,7 +74,8 @@ def _add_to_all_cells(
 
 def _fill_empty_cells(tables: Tables, where: BoolArray) -> Tables:
     if isinstance(tables, RateTables):
-        return _add_to_all_cells(tables, where, 0.5 * (tables.ai == 0), 0.5 * (tables.ci == 0))
+        a, c = (np.where(where & (cell == 0), 0.5, cell) for cell in (tables.ai, tables.ci))
+        return RateTables(a, tables.n1i, c, tables.n2i)
     a, b, c, d = (
         np.where(where & (cell == 0), 0.5, cell)
         for cell in (tables.ai, tables.bi, tables.ci, tables.di)
@@ -92,7 +94,7 @@ def _as_thesis(tables: Tables, treated: Amount, control: Amount, measure: str) -
     no_events = (tables.ai == 0) | (tables.ci == 0)
     if isinstance(tables, RateTables):
         return _add_to_all_cells(tables, no_events, treated, control)
-    treated, control = no_events * treated, no_events * control
+    treated, control = np.where(no_events, treated, 0.0), np.where(no_events, control, 0.0)
     added = Tables(
         tables.ai + treated, tables.n1i + treated, tables.ci + control, tables.n2i + control
     )
@@ -109,7 +111,6 @@ def _sweeting(tables: Tables, odds_ratio: Amount) -> Tables:
 
 def _ratio_of_full_tables(tables: Tables) -> FloatArray:
     """The Mantel-Haenszel odds or rate ratio of the tables without an empty cell, or else 1."""
-    share = ~tables.has_zero_cell / (tables.n1i + tables.n2i)
-    b, d = (tables.n1i, tables.n2i) if isinstance(tables, RateTables) else (tables.bi, tables.di)
-    above, below = row_sum(share * tables.ai * d), row_sum(share * b * tables.ci)
+    terms = ratio_terms(tables, on_odds=not isinstance(tables, RateTables))
+    above, below = (row_sum(np.where(tables.has_zero_cell, 0.0, each)) for each in terms)
     return np.divide(above, below, out=np.ones_like(above), where=below > 0)

@@ -16,8 +16,8 @@ import numpy as np
 from sparsemeta.core.arrays import FloatArray, IntArray
 from sparsemeta.core.counts import Tables
 from sparsemeta.numerics.compiled import inlined, kernel, routine
-from sparsemeta.numerics.lanes import WIDTH, Lanes, at_least, at_most, largest, sqrt, where_less
-from sparsemeta.numerics.merging import merge_identical
+from sparsemeta.numerics.lanes import Lanes, at_least, at_most, largest, sqrt, where_less
+from sparsemeta.numerics.merging import merge_identical, sorted_table
 from sparsemeta.numerics.vector_math import exp, log
 
 TREATED, N1, CONTROL, N2, COPIES = range(5)  # the rows of a table of distinct trials
@@ -59,9 +59,7 @@ def distinct_trials(tables: Tables, skip_double_zero: bool) -> tuple[FloatArray,
     """
     events = tables.ai + tables.ci
     order = np.lexsort((*tables.columns, -events), axis=1)
-    trials = np.zeros((tables.replicates, COPIES + 1, tables.k + -tables.k % WIDTH))
-    for row, column in enumerate(tables.columns):
-        trials[:, row, : tables.k] = np.take_along_axis(column, order, axis=1)
+    trials = sorted_table(tables.columns, order)
     wanted = (events > 0) | (not skip_double_zero)
     return trials, _merge(trials, wanted.sum(axis=1))
 

@@ -1,12 +1,23 @@
 """Merging the identical trials of a meta-analysis: sparse data have few distinct ones."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from sparsemeta.core.arrays import FloatArray
+from sparsemeta.core.arrays import FloatArray, IntArray
 from sparsemeta.numerics.compiled import routine
 from sparsemeta.numerics.lanes import WIDTH
 
 _SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)
+
+
+def sorted_table(columns: Sequence[FloatArray], order: IntArray) -> FloatArray:
+    """For each replicate, a table of these rows in this order, as `merge_identical` takes it."""
+    replicates, k = order.shape
+    table = np.zeros((replicates, len(columns) + 1, k + -k % WIDTH))
+    for row, column in enumerate(columns):
+        table[:, row, :k] = np.take_along_axis(column, order, axis=1)
+    return table
 
 
 @routine

@@ -5,13 +5,13 @@ from itertools import product
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from oracles import mean_q as mean_q_plain
 from scipy.special import expit, logit
 from scipy.stats import binom
 
 from sparsemeta.core.batch import Batch
 from sparsemeta.core.counts import Tables
 from sparsemeta.core.options import CONVENTIONS, CORRECTIONS, Options
-from sparsemeta.estimators.beta_binomial import mean_q_plain
 from sparsemeta.estimators.beta_binomial.mean_q import mean_q
 
 # `empirical` looks at the other trials, so its mean is an approximation.

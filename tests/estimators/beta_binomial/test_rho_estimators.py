@@ -5,6 +5,7 @@ from itertools import product
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from oracles import rho_searches
 from scipy.optimize import brentq
 from scipy.stats import chi2
 
@@ -12,7 +13,7 @@ from sparsemeta.core.batch import Batch
 from sparsemeta.core.counts import Tables
 from sparsemeta.core.fit import Status
 from sparsemeta.core.options import Options
-from sparsemeta.estimators.beta_binomial import solvers, solvers_plain
+from sparsemeta.estimators.beta_binomial import solvers
 from sparsemeta.estimators.beta_binomial.model import Overdispersion
 from sparsemeta.simulation.distributions import beta_binomial
 
@@ -141,9 +142,9 @@ def test_the_compiled_searches_equal_the_plain_ones(k):
     rows = list(zip(*data, strict=True))
     for centred in (True, False):
         found = solvers.invert_statistic(*data, np.full((1, 25), k - 1.0), centred)[0]
-        plain = [solvers_plain.invert_statistic(*row, k - 1, centred) for row in rows]
+        plain = [rho_searches.invert_statistic(*row, k - 1, centred) for row in rows]
         assert_allclose(found, plain, atol=1e-9)
-    plain = [solvers_plain.maximise_reml(*row, 1.92) for row in rows]
+    plain = [rho_searches.maximise_reml(*row, 1.92) for row in rows]
     assert_allclose(solvers.maximise_reml(*data, 1.92).T, plain, atol=1e-6)
 
 

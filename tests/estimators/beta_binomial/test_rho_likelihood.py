@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from oracles.beta_binomial_likelihood import profile
 from scipy.special import expit
 
 from sparsemeta.core.counts import Tables
 from sparsemeta.core.fit import Status
-from sparsemeta.estimators.beta_binomial.likelihood_plain import profile
 from sparsemeta.simulation.distributions import beta_binomial
 
 

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from oracles import bivariate_likelihood
 
 import sparsemeta
 from sparsemeta.core.fit import Status
 from sparsemeta.core.pairs import Pairs
-from sparsemeta.estimators.bivariate import likelihood_plain
 from sparsemeta.estimators.bivariate.fitting import METHODS, fit_pairs
 from sparsemeta.studies.chen2016.generator import generate
 
@@ -134,8 +134,8 @@ def test_no_general_optimiser_beats_reml():
     for i in range(6):
         data = [column[i] for column in columns(pairs)]
         a, b, c = (fit[name][i] for name in ("tau2_1", "between_covariance", "tau2_2"))
-        ours = likelihood_plain.deviance(np.array([[a, b], [b, c]]), *data)
-        best = likelihood_plain.deviance(likelihood_plain.best_omega(*data), *data)
+        ours = bivariate_likelihood.deviance(np.array([[a, b], [b, c]]), *data)
+        best = bivariate_likelihood.deviance(bivariate_likelihood.best_omega(*data), *data)
         assert ours <= best + 1e-6
 
 

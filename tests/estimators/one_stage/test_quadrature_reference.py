@@ -11,8 +11,8 @@ from sparsemeta.core.batch import Batch
 from sparsemeta.core.counts import COLUMNS, Tables
 from sparsemeta.core.fit import Status
 from sparsemeta.core.options import Options
-from sparsemeta.estimators.fitting import fit_batch
 from sparsemeta.estimators.one_stage import conditional_quadrature, poisson_quadrature
+from sparsemeta.estimators.promptly import fit_promptly
 from sparsemeta.estimators.registry import lookup
 from sparsemeta.readers.cases import CASES, case_path
 
@@ -31,9 +31,10 @@ def trials(case):
 
 def fitted(name, case):
     method = lookup(name)
-    return fit_batch(method, Batch(trials(case), Options(measure=method.measures[0])))
+    return fit_promptly(method, Batch(trials(case), Options(measure=method.measures[0])))
 
 
+@pytest.mark.usefixtures("both_ways")
 @pytest.mark.parametrize(("method", "source", "case"), list(REFERENCE.groups))
 def test_fits_match_the_reference(method, source, case):
     rows = REFERENCE.get_group((method, source, case))

@@ -1,4 +1,15 @@
-"""The thesis's iterations for PM, ML, REML and AREML, compiled. `iterations_plain` states them."""
+"""The thesis's iterations for PM, ML, REML and AREML. Each starts from tau2 = 0.
+
+With w = 1/(v + tau2), r the residuals about the weighted mean and Q = sum(w r^2), the next tau2 is
+
+    PM      tau2 + (Q - (k - 1)) / sum(w^2 r^2), until Q is at most k - 1
+    ML      sum(w^2 (r^2 - v)) / sum(w^2)
+    REML    ML's, plus 1/sum(w)
+    AREML   ML's, with r^2 k/(k - 1) for r^2
+
+The last three stop when the change rounds to 0 at six decimals. A negative value becomes 0, and
+stops ML and REML the second time and AREML the first. Needing step 100 is a failure.
+"""
 
 import math
 
@@ -6,10 +17,13 @@ import numpy as np
 
 from sparsemeta.core.arrays import FloatArray
 from sparsemeta.core.batch import Batch
-from sparsemeta.core.fit import Fit
-from sparsemeta.estimators.as_run.iterations_plain import MOST_STEPS, UNCHANGED, fit_with
-from sparsemeta.estimators.two_stage.likelihood_plain import AREML, ML, PM, REML
+from sparsemeta.core.fit import Fit, Status
+from sparsemeta.estimators.two_stage import likelihood
+from sparsemeta.estimators.two_stage.likelihood import AREML, ML, PM, REML, Solver
 from sparsemeta.numerics.compiled import inlined, kernel
+
+MOST_STEPS = 99
+UNCHANGED = 5e-7
 
 
 def paule_mandel(batch: Batch) -> Fit:
@@ -28,9 +42,16 @@ def approximate_reml(batch: Batch) -> Fit:
     return fit_with(_iterate_each, batch, AREML)
 
 
+def fit_with(solver: Solver, batch: Batch, equation: int) -> Fit:
+    """The solver gives each replicate's tau2, or NaN."""
+    fit = likelihood.fit_with(solver, batch, equation)
+    reason = "the as-run iteration reached its limit of 100 steps"
+    return fit.failing(np.isnan(fit.tau2), reason, Status.NOT_CONVERGED)
+
+
 @kernel
 def _iterate_each(y: FloatArray, v: FloatArray, equation: int) -> FloatArray:
-    """Where each replicate's iteration stops, or NaN. Tests hold it to `iterations_plain`."""
+    """Where each replicate's iteration stops, or NaN."""
     tau2 = np.empty(len(y))
     for replicate in range(len(y)):
         tau2[replicate] = _iterate(y[replicate], v[replicate], equation)

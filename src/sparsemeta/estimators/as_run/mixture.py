@@ -1,6 +1,11 @@
-"""MM as the thesis ran it, compiled: EM on the log-likelihood, with an underflow and a reset.
+"""MM as the thesis ran it. It departs from `one_stage.mixture_fit` thus:
 
-`mixture_plain` in this package states the defects, and tests hold this version to it.
+- The arms are always taken as equal.
+- The densities are multiplied before the log is taken. Two zero likelihoods in a row are a failure.
+  A trial whose density is zero belongs to every component equally.
+- A component's RR is its expected treated events over the difference between those and all its
+  events. While that is not finite, its smallest membership is reset to 1/J, for J components.
+- A log RR under 1e-5, and so every negative one, becomes 0.
 """
 
 import math
@@ -10,12 +15,13 @@ import numpy as np
 from sparsemeta.core.arrays import BoolArray, FloatArray
 from sparsemeta.core.batch import Batch
 from sparsemeta.core.fit import Fit
-from sparsemeta.estimators.as_run.mixture_plain import fit_with
-from sparsemeta.estimators.one_stage.mixture_plain import (
+from sparsemeta.estimators.one_stage import mixture_fit
+from sparsemeta.estimators.one_stage.mixture_fit import (
     MOST_COMPONENTS,
     MOST_STEPS,
     TOLERANCE,
     Candidates,
+    Solver,
 )
 from sparsemeta.estimators.one_stage.mixture_steps import (
     CONTROL,
@@ -42,6 +48,8 @@ from sparsemeta.estimators.one_stage.mixture_steps import (
 from sparsemeta.numerics.compiled import inlined, kernel, routine
 from sparsemeta.numerics.lanes import WIDTH, filled, lane, load, total
 
+_COUNTS_AS_ZERO = 1e-5
+
 _LOSING_DIGITS = -708.0  # the log of the smallest double with full precision
 _LEAST = -1074 * math.log(2)  # and of the smallest of all
 _NEAR_ROUNDING = 1e-13  # control events this small beside the treated ones are blurred by rounding
@@ -49,6 +57,11 @@ _NEAR_ROUNDING = 1e-13  # control events this small beside the treated ones are 
 
 def mixture_model(batch: Batch, mm_components: str) -> Fit:
     return fit_with(_fit_each, batch, mm_components)
+
+
+def fit_with(solver: Solver, batch: Batch, rule: str) -> Fit:
+    fit = mixture_fit.fit_with(solver, batch, rule, equal_arms=True)
+    return fit.with_values(estimate=np.where(fit.estimate < _COUNTS_AS_ZERO, 0.0, fit.estimate))
 
 
 @kernel
@@ -61,7 +74,7 @@ def _fit_each(
     skipped: BoolArray,
     out: Candidates,
 ) -> None:
-    """Climb the log-likelihood with 1, 2, ... components, as `mixture_plain` does."""
+    """Climb the log-likelihood with 1, 2, ... components."""
     work, model = new_tables(ai.shape[1])
     for r in range(len(ai)):
         if skipped[r]:

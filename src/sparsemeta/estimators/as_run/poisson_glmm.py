@@ -1,6 +1,15 @@
-"""PMRM as the thesis ran it, compiled: a simplex search on a loosely computed Laplace deviance.
+"""PMRM as the thesis ran it: lme4's search at nAGQ = 0, with an inner tolerance of 1e-3.
 
-`poisson_glmm_plain` in this package states the search, and tests hold this version to it.
+The model and the objective are those of `one_stage.poisson_glmm`. The differences are:
+
+- The inner minimum, of the penalised deviance, is taken as found once a Newton step changes that by
+  under 0.1%. So it is "found" even when one arm has no events and the true log RR is infinite.
+- Every inner search starts from one point: where the search at a Cholesky factor of I stopped,
+  having started from means of n (y + 0.1).
+- The log determinant uses the weights from before the last step.
+- The outer search is Nelder and Mead's over the Cholesky factor, in the variant that lme4 uses.
+
+The objective so computed has jumps, so the estimate depends on the route, and we take lme4's.
 """
 
 import math
@@ -9,21 +18,20 @@ import numpy as np
 
 from sparsemeta.core.arrays import BoolArray, FloatArray
 from sparsemeta.core.batch import Batch
-from sparsemeta.core.fit import Fit
-from sparsemeta.estimators.as_run.poisson_glmm_plain import (
-    FIRST_EDGE,
-    INNER_TOLERANCE,
-    LAST_RADIUS,
-    MOST_HALVINGS,
-    MOST_INNER_STEPS,
-    MOST_MOVES,
-    fit_with,
-)
+from sparsemeta.core.fit import Fit, Status
+from sparsemeta.core.thesis_exclusions import pmrm_not_applicable
 from sparsemeta.estimators.one_stage.poisson_glmm import Symmetric, shrinkage, solve
+from sparsemeta.estimators.one_stage.solver import Solver
 from sparsemeta.numerics.compiled import inlined, kernel, routine
 from sparsemeta.numerics.lanes import WIDTH, at_least, filled, load, store, total
 from sparsemeta.numerics.merging import merge_identical, padded
 from sparsemeta.numerics.vector_math import exp, log
+
+INNER_TOLERANCE = 1e-3
+MOST_INNER_STEPS = 100
+MOST_HALVINGS = 20
+MOST_MOVES = 50_000  # of the simplex: about the thesis's 100,000 evaluations
+FIRST_EDGE, LAST_RADIUS = 0.02, 1e-5  # of the simplex
 
 # The rows of a meta-analysis's work table, which has a column for each distinct trial. All but
 # _COPIES and _VOLUME start a pair, of the control and the treatment arm, or V's three entries.
@@ -41,11 +49,21 @@ def pmrm(batch: Batch) -> Fit:
     return fit_with(_fit_each, batch)
 
 
+def fit_with(solver: Solver, batch: Batch) -> Fit:
+    left_out = pmrm_not_applicable(batch.tables)
+    tau2, estimate, se = solver(*batch.tables.columns, left_out)
+    fit = Fit.of(tau2=tau2, estimate=estimate, se=se)
+    fit = fit.failing(
+        left_out, "the trials' risks are all alike, a case that the thesis leaves out"
+    )
+    return fit.failing(np.isnan(tau2), "the as-run search broke down", Status.NOT_CONVERGED)
+
+
 @kernel
 def _fit_each(
     ai: FloatArray, n1i: FloatArray, ci: FloatArray, n2i: FloatArray, skipped: BoolArray
 ) -> FloatArray:
-    """Minimise penalised deviance + sum(log det(I + W Sigma)), as `poisson_glmm_plain` does."""
+    """Minimise penalised deviance + sum(log det(I + W Sigma))."""
     replicates, k = ai.shape
     results = np.full((3, replicates), np.nan)
     work, simplex = np.empty((_ROWS, padded(k))), np.empty((_BEST + 1, _VARIANCE + 1))

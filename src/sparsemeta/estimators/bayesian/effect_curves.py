@@ -12,13 +12,12 @@ import numpy as np
 from sparsemeta.core.arrays import FloatArray
 from sparsemeta.estimators.one_stage.two_arms import average_arms
 from sparsemeta.numerics.compiled import inlined, routine
-from sparsemeta.numerics.hermite import CONTROL, COPIES, MODE_STEPS, N1, N2, TREATED
+from sparsemeta.numerics.hermite import CONTROL, COPIES, MODE_STEPS, N1, N2, TREATED, hermite_rule
 from sparsemeta.numerics.lanes import WIDTH, counting_from, filled, store
 
 _KNOTS = 5 * WIDTH
 _SPAN = 7.0  # standard errors on each side of a trial's own estimate
-_NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(7)
-_WEIGHTS = _WEIGHTS * np.exp(_NODES**2 / 2)
+_NODES, _WEIGHTS = np.array(sorted(hermite_rule(7).tolist())).T.copy()
 
 
 class Curves(NamedTuple):

@@ -3,7 +3,7 @@
 Each arm has its own mean risk p, and the two share rho. With g = rho/(1 - rho) and
 S(q, x) = sum over i < x of log(q + i g), x events among n add S(p, x) + S(1 - p, n - x) - S(1, n)
 to the log-likelihood. It is concave in each p but can have two peaks in g, so the profile in g is
-scanned before a peak is refined. `likelihood_plain` has the same profile in SciPy.
+scanned before a peak is refined.
 """
 
 import math
@@ -33,7 +33,7 @@ def maximum_likelihood(batch: Batch) -> Fit:
     tables = batch.tables
     events, sizes = np.stack([tables.ai, tables.ci], 1), np.stack([tables.n1i, tables.n2i], 1)
     rho, treated, control, var_treated, var_control, covariance = _maximise(events, sizes)
-    if batch.options.measure == "RR":
+    if not batch.options.effect.is_on_odds:
         estimate, slopes = np.log(treated / control), (1 / treated, 1 / control)
     else:
         estimate = np.log(treated * (1 - control) / (control * (1 - treated)))

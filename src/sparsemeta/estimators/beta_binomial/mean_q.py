@@ -11,7 +11,6 @@ Writing 1/W as the integral of exp(-t W) separates the trials:
     E[S^2/W] = integral over t > 0 of prod(L_j) (sum B_j + (sum A_j)^2 - sum A_j^2)
 
 Where W varies little, three terms of the series of 1/W about its mean serve as well, and cost less.
-`mean_q_plain` is the same in NumPy, over every outcome.
 """
 
 import math

@@ -55,7 +55,7 @@ class Overdispersion:
         else:
             if as_printed:
                 batch = with_correction(batch, "half")
-            if options.measure == "OR":
+            if options.effect.is_on_odds:
                 effects, a = batch.effects, 2 / (1 / tables.n1i + 1 / tables.n2i) - 1
             else:
                 printed, a = _as_supplement(tables)
@@ -83,7 +83,7 @@ class Overdispersion:
         se_hksj = np.where(collapsed, np.nan, np.sqrt(scatter / ((tables.k - 1) * total)))
 
         fit = Fit.of(estimate=estimate, se=se, se_hksj=se_hksj, rho=rho, rho_low=low, rho_high=high)
-        if pooling == "mh" and options.measure != "OR":
+        if pooling == "mh" and not options.effect.is_on_odds:
             return fit.failing(~fit.failed, "Mantel-Haenszel pooling is defined for OR only")
         fit = fit.failing(has_single_patients(tables), SINGLE_PATIENTS)
         for reason, where in refusals.items():
@@ -126,7 +126,7 @@ def with_correction(batch: Batch, correction: str) -> Batch:
 def _exact_slopes(batch: Batch) -> FloatArray:
     """The mean of n - 1 over the two arms, weighted by their shares of the binomial variance."""
     corrected, tables = batch.corrected, batch.tables
-    if batch.options.measure == "OR":
+    if batch.options.effect.is_on_odds:
         treated = 1 / corrected.ai + 1 / corrected.bi
     else:
         treated = 1 / corrected.ai - 1 / corrected.n1i
@@ -138,7 +138,7 @@ def _as_supplement(tables: Tables) -> tuple[Effects, FloatArray]:
     """The effects and a_j of Bakbergenuly et al. (2019, A.4); this a_j assumes equal arms."""
     a, n1, c, n2 = tables.columns
     # With nothing but events the printed variance is zero, so such a trial gains non-events too.
-    to_totals = 0.5 + 0.5 * tables.only_events
+    to_totals = np.where(tables.only_events, 1.0, 0.5)
     effects = Effects.of(Tables(a + 0.5, n1 + to_totals, c + 0.5, n2 + to_totals), "RR")
     ratio, risk = np.exp(effects.y), (a + 0.5) / (n1 + 1)
     return effects, n1 * (1 + ratio - 2 * risk) / (n1 / n2 * (1 - risk) + ratio - risk) - 1

@@ -109,7 +109,7 @@ def breslow_day(model: Overdispersion) -> Rho:
     empty cell, the 2019 code does not, and both count every trial.
     """
     tables, options = model.batch.tables, model.batch.options
-    if options.measure == "RR":
+    if not options.effect.is_on_odds:
         observed, silent = tables, tables.double_zero
     else:
         observed = (
@@ -117,12 +117,12 @@ def breslow_day(model: Overdispersion) -> Rho:
         )
         silent = tables.double_zero | tables.only_events
     ratio = np.exp(mantel_haenszel(Batch(observed, Options(options.measure))).estimate)
-    fitter = _fitted_to_risk_ratio if options.measure == "RR" else _fitted_to_odds_ratio
+    fitter = _fitted_to_odds_ratio if options.effect.is_on_odds else _fitted_to_risk_ratio
     fitted = fitter(observed, ratio)
 
     cells = np.array([fitted.ai, fitted.bi, fitted.ci, fitted.di])
     smallest = cells.min(axis=0)
-    information = 1 / (cells + 0.5 * (smallest < _EMPTY))  # the 0.5 of the 2019 code (A.6)
+    information = 1 / np.where(smallest < _EMPTY, cells + 0.5, cells)  # as the 2019 code (A.6)
     df = tables.k - 1 - (0 if options.follows_paper_code else silent.sum(axis=1))
     rho, low, high = invert_statistic(
         np.tile(observed.ai - fitted.ai, 2),

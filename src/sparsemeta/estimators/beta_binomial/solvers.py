@@ -5,7 +5,7 @@ With w*_j = w_j/(1 + a_j rho) and m their weighted mean of y:
     Q*(rho) = sum w*_j (y_j - m)^2
     2 l(rho) = -Q*(rho) - log sum w*_j - sum log(1 + a_j rho)
 
-A search that fails returns NaN. `solvers_plain` does both searches with SciPy.
+A search that fails returns NaN.
 """
 
 import math

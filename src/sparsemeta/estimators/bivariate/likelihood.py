@@ -8,7 +8,7 @@ With V_i = S_i + Omega, W_i its inverse, C = (sum W_i)^-1 and residuals r_i, thi
 over positive semi-definite Omega. Writing Omega = A^2 for a symmetric A removes the constraint
 and, unlike a Cholesky factor, treats the outcomes alike and stays regular where a variance is 0.
 D can have several minima, so BFGS runs from several starts. A symmetric 2x2 matrix is held as
-its elements (11, 12, 22). `likelihood_plain` has D in matrix form, minimised by SciPy.
+its elements (11, 12, 22).
 """
 
 import math

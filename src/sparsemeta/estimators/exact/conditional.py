@@ -96,8 +96,8 @@ def _analyse(
         return _root(lambda shift: expected(values, shift) - target, start, step)
 
     step = min(1.0, 1 / math.sqrt(density @ excess**2 - (density @ excess) ** 2))
-    above = (excess > 0) + own_share * (excess == 0)
-    not_below = (excess > 0) + (1 - own_share) * (excess == 0)
+    above = np.heaviside(excess, own_share)
+    not_below = np.heaviside(excess, 1 - own_share)
     if 0 < observed < greatest:
         estimate = solve(excess, 0.0, 0.0)
     else:

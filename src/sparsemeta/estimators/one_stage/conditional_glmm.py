@@ -1,21 +1,24 @@
-"""CLMRM, compiled. `conditional_glmm_plain` states its objective and the notation."""
+"""CLMRM: the conditional logistic mixed model of Martin (2020, section 4.3), as lme4 fits it.
+
+Of a trial's x events, a fall in the treatment arm: binomial with logit eta = log(n1/n0) + theta + b
+and b normal with variance tau2. With w = x p (1 - p), the Laplace objective is
+
+    min over b of sum(deviance + b^2/tau2)  +  sum(log(1 + w tau2)).
+
+It can have a spurious second minimum at a huge tau2. Like lme4, we start from the fit in which
+theta joins the inner minimisation (nAGQ = 0). Writing b = tau2 s lets tau2 be zero; at the inner
+minimum s = a - x p. Throughout, B = 1/(1 + w tau2) and V = w B.
+"""
 
 import math
 
 import numpy as np
 
-from sparsemeta.core.arrays import BoolArray, FloatArray
+from sparsemeta.core.arrays import BoolArray, FloatArray, row_sum
 from sparsemeta.core.batch import Batch
-from sparsemeta.core.fit import Fit
-from sparsemeta.estimators.one_stage.conditional_glmm_plain import (
-    DIFFERENCE,
-    INNER_TOLERANCE,
-    LARGEST_STEP,
-    LEAST_STARTS,
-    MOST_INNER_STEPS,
-    RESOLUTION,
-    fit_with,
-)
+from sparsemeta.core.fit import Fit, Status
+from sparsemeta.core.thesis_exclusions import clmrm_not_applicable
+from sparsemeta.estimators.one_stage.solver import Solver
 from sparsemeta.numerics.bfgs import (
     CONTINUE,
     CONVERGED,
@@ -40,20 +43,54 @@ from sparsemeta.numerics.lanes import (
 from sparsemeta.numerics.merging import merge_identical, padded
 from sparsemeta.numerics.vector_math import exp, log
 
+RESOLUTION = 1e-5  # of tau2; the search only approaches zero, where the objective can be flat
+_RUNAWAY_TAU2 = 10.0
+INNER_TOLERANCE = 1e-5  # on Newton's last step, so the error left is its square
+MOST_INNER_STEPS = 500
+LARGEST_STEP = 2.0  # of a logit: Newton's method can cycle with steps over 4.3
+# tau = 0 is stationary, minimum or not. The second start is for when it is too flat to leave.
+LEAST_STARTS = (0.1, 1.0)
+DIFFERENCE = 1e-5
+
 # The rows of a meta-analysis's work table, which has a column for each distinct trial.
 _TREATED, _EVENTS, _OFFSET, _COPIES, _ETA, _S, _V, _SATURATED = range(8)
 _ROWS = 8
 
 
 def clmrm(batch: Batch) -> Fit:
+    """The standard error comes from the objective's curvature in both tau and theta."""
     return fit_with(_fit_each, batch)
+
+
+def fit_with(solver: Solver, batch: Batch) -> Fit:
+    tables = batch.tables
+    used = row_sum(np.minimum(tables.ai + tables.ci, 1))
+    refusals = {
+        "one arm has no events in any trial, so the log RR is infinite": (
+            (row_sum(tables.ai) == 0) | (row_sum(tables.ci) == 0)
+        ),
+        "only one trial has events": used < 2,
+    }
+    if batch.options.follows_paper_code:
+        reason = "every trial splits its events in one ratio, a case that the thesis leaves out"
+        refusals[reason] = clmrm_not_applicable(tables)
+    tau2, estimate, se = solver(*tables.columns, np.any([*refusals.values()], axis=0))
+    fit = Fit.of(tau2=np.where(tau2 < RESOLUTION, 0.0, tau2), estimate=estimate, se=se, k=used)
+    for reason, refused in refusals.items():
+        fit = fit.failing(refused, reason)
+    fit = fit.failing(np.isnan(se), "the search found no minimum", Status.NOT_CONVERGED)
+    return fit.noting(
+        tau2 > _RUNAWAY_TAU2,
+        "tau2 has run away, as it does when few trials have events in both arms; "
+        "do not rely on this fit",
+    )
 
 
 @kernel
 def _fit_each(
     ai: FloatArray, n1i: FloatArray, ci: FloatArray, n2i: FloatArray, skipped: BoolArray
 ) -> FloatArray:
-    """Minimise penalised deviance + sum(log(1 + w tau2)), as `conditional_glmm_plain` does."""
+    """Minimise penalised deviance + sum(log(1 + w tau2))."""
     replicates, k = ai.shape
     results = np.full((3, replicates), np.nan)
     work = np.empty((_ROWS, padded(k)))

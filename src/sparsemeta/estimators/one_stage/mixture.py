@@ -1,14 +1,11 @@
-"""MM, compiled: EM on the log-likelihood of a mixture of binomials.
-
-`mixture_plain` states the method, and tests hold this version to it.
-"""
+"""MM's EM, on the log-likelihood of a binomial mixture. `mixture_fit` states the method."""
 
 import math
 
 from sparsemeta.core.arrays import BoolArray, FloatArray
 from sparsemeta.core.batch import Batch
 from sparsemeta.core.fit import Fit
-from sparsemeta.estimators.one_stage.mixture_plain import (
+from sparsemeta.estimators.one_stage.mixture_fit import (
     MOST_COMPONENTS,
     MOST_STEPS,
     TINY,
@@ -54,7 +51,7 @@ def _fit_each(
     skipped: BoolArray,
     out: Candidates,
 ) -> None:
-    """Climb the log-likelihood with 1, 2, ... components, as `mixture_plain` does."""
+    """Climb the log-likelihood with 1, 2, ... components."""
     work, model = new_tables(ai.shape[1])
     for r in range(len(ai)):
         if skipped[r]:

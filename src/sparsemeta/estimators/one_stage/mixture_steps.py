@@ -1,8 +1,8 @@
 """The compiled steps of MM's EM, which the converged and the as-run solver share.
 
 The objective is the log-likelihood, the sum over trials of log(sum_j pi_j q_j^a (1 - q_j)^c) when
-arms are equal; `mixture_plain` has the same steps in NumPy. Most of EM's steps are tiny, so the
-terms pi_j q_j^a (1 - q_j)^c are kept and multiplied by their change, which a short series gives.
+arms are equal. Most of EM's steps are tiny, so the terms pi_j q_j^a (1 - q_j)^c are kept and
+multiplied by their change, which a short series gives.
 """
 
 import math
@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from sparsemeta.core.arrays import FloatArray
-from sparsemeta.estimators.one_stage.mixture_plain import MOST_COMPONENTS, SAME_PROBABILITY, TINY
+from sparsemeta.estimators.one_stage.mixture_fit import MOST_COMPONENTS, SAME_PROBABILITY, TINY
 from sparsemeta.numerics.compiled import inlined, routine
 from sparsemeta.numerics.lanes import (
     WIDTH,

@@ -1,18 +1,24 @@
-"""PMRM, compiled. `poisson_glmm_plain` states its objective and the notation."""
+"""PMRM: the Poisson mixed model of Martin (2020, section 4.2), as lme4 fits it at nAGQ = 0.
+
+A trial's two counts y are Poisson with log means eta = log(n) + gamma + b, where b is normal with
+covariance Sigma: a correlated random intercept and effect. With W = diag(exp(eta)), the objective
+
+    min over gamma and b of sum(deviance + b' Sigma^-1 b)  +  sum(log det(I + W Sigma))
+
+is minimised over the symmetric square root of the intercept's and effect's covariance, from I.
+(A Cholesky factor makes the search crawl when the intercept's variance is near zero.)
+Writing b = Sigma s lets Sigma be singular; at the inner minimum s = y - exp(eta).
+Throughout, B = (I + W Sigma)^-1, V = B W, and index 0 is the control arm and 1 the treatment arm.
+"""
 
 import math
 
 import numpy as np
 
-from sparsemeta.core.arrays import BoolArray, FloatArray
+from sparsemeta.core.arrays import BoolArray, FloatArray, row_sum
 from sparsemeta.core.batch import Batch
-from sparsemeta.core.fit import Fit
-from sparsemeta.estimators.one_stage.poisson_glmm_plain import (
-    INNER_TOLERANCE,
-    LARGEST_RISE,
-    MOST_INNER_STEPS,
-    fit_with,
-)
+from sparsemeta.core.fit import Fit, Status
+from sparsemeta.estimators.one_stage.solver import Solver
 from sparsemeta.numerics.bfgs import CONTINUE, CONVERGED, advance, new_search, restart
 from sparsemeta.numerics.compiled import inlined, kernel, routine
 from sparsemeta.numerics.lanes import (
@@ -29,6 +35,11 @@ from sparsemeta.numerics.lanes import (
 from sparsemeta.numerics.merging import merge_identical, padded
 from sparsemeta.numerics.vector_math import exp, log
 
+_RESOLUTION = 1e-6  # of tau2; the search only approaches zero, where the objective can be flat
+INNER_TOLERANCE = 1e-5  # on Newton's last step, so the error left is its square
+MOST_INNER_STEPS = 200
+LARGEST_RISE = 2.0  # of a log mean in one step: Newton's method overshoots on an exponential
+
 # The rows of a meta-analysis's work table, which has a column for each distinct trial.
 _Y0, _Y1, _OFFSET0, _OFFSET1, _COPIES, _ETA0, _ETA1, _S0, _S1, _V00, _V01, _V11 = range(12)
 _LOG_Y0, _LOG_Y1 = 12, 13
@@ -38,14 +49,24 @@ Symmetric = tuple[float, float, float]  # the entries 00, 01 and 11
 
 
 def pmrm(batch: Batch) -> Fit:
+    """tau2 is the variance of the random effect, and the estimate is gamma_1 - gamma_0."""
     return fit_with(_fit_each, batch)
+
+
+def fit_with(solver: Solver, batch: Batch) -> Fit:
+    tables = batch.tables
+    one_sided = (row_sum(tables.ai) == 0) | (row_sum(tables.ci) == 0)
+    tau2, estimate, se = solver(*tables.columns, one_sided)
+    fit = Fit.of(tau2=np.where(tau2 < _RESOLUTION, 0.0, tau2), estimate=estimate, se=se)
+    fit = fit.failing(one_sided, "one arm has no events in any trial, so the log RR is infinite")
+    return fit.failing(np.isnan(tau2), "the search found no minimum", Status.NOT_CONVERGED)
 
 
 @kernel
 def _fit_each(
     ai: FloatArray, n1i: FloatArray, ci: FloatArray, n2i: FloatArray, skipped: BoolArray
 ) -> FloatArray:
-    """Minimise penalised deviance + sum(log det(I + W Sigma)), as `poisson_glmm_plain` does."""
+    """Minimise penalised deviance + sum(log det(I + W Sigma))."""
     replicates, k = ai.shape
     results = np.full((3, replicates), np.nan)
     work = np.empty((_ROWS, padded(k)))

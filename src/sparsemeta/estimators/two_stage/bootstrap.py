@@ -1,20 +1,27 @@
-"""The bootstrap DerSimonian-Laird estimator, compiled. `bootstrap_plain` states it.
+"""The bootstrap DerSimonian-Laird estimator (Kontopantelis et al. 2013).
+
+A resample is a vector of counts, so its sums of w, w y, w y^2 and w^2 are one matrix product.
+The resamples are fixed for each k and the trials are sorted first, so the estimate depends on the
+set of trials alone. They are balanced: every trial is drawn equally often overall.
 
 Two things spare work and change no resample. Identical trials, which sorting puts side by side,
 count as one. And Q is at most sum(w y^2), so where that is under k - 1 the estimate is zero.
 """
 
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sparsemeta.core.arrays import FloatArray
+from sparsemeta.core.arrays import FloatArray, IntArray
 from sparsemeta.core.batch import Batch
 from sparsemeta.core.fit import Fit
-from sparsemeta.estimators.two_stage.bootstrap_plain import fit_with, resamples
 from sparsemeta.numerics.compiled import inlined, kernel, routine
 from sparsemeta.numerics.lanes import WIDTH, Lanes, at_least, filled, largest, load, store, total
+
+RESAMPLES = 5000
+_SEED = 2013
 
 _BLOCK = 5 * WIDTH  # resamples whose sums of one term fit in the registers; divides their number
 _CHUNK = 64  # replicates that stay in the cache while every block passes over them
@@ -26,6 +33,29 @@ def bootstrap_dersimonian_laird(batch: Batch) -> Fit:
     return fit_with(lambda w, y: _sum_estimates(w, y, _running_counts(w.shape[1])), batch)
 
 
+def fit_with(solver: Callable[[FloatArray, FloatArray], FloatArray], batch: Batch) -> Fit:
+    """From w and y, the solver sums each replicate's estimates and their squares."""
+    effects, k = batch.effects, batch.effects.k
+    mean = effects.fixed_mean[:, None]
+    # Exchanging the arms must not change the order of the trials.
+    trials = np.sort(effects.v + 1j * (effects.y - mean) * np.where(mean < 0, -1, 1), axis=1)
+    w, y = 1 / trials.real, trials.imag
+    # Otherwise no resample has Q above k - 1, and every estimate is zero.
+    varied = k * (w * y**2).max(axis=1) > k - 1
+    moments = np.zeros((len(varied), 2))
+    moments[varied] = solver(w[varied], y[varied]) / RESAMPLES
+    tau2, mean_square = moments.T
+    error = np.sqrt(np.maximum(mean_square - tau2**2, 0.0) / RESAMPLES)
+    return Fit.of(tau2=tau2.copy(), tau2_mcse=error)
+
+
+def resamples(k: int) -> IntArray:
+    """How often each resample (a row) draws each trial."""
+    draws = np.random.default_rng([_SEED, k]).permutation(RESAMPLES * k)
+    resample = np.arange(RESAMPLES * k) // k
+    return np.bincount(resample * k + draws % k, minlength=RESAMPLES * k).reshape(-1, k)
+
+
 @lru_cache(maxsize=8)
 def _running_counts(k: int) -> NDArray[np.int32]:
     """The draws of each trial and all before it, as (blocks, trials, resamples in the block)."""
@@ -35,10 +65,7 @@ def _running_counts(k: int) -> NDArray[np.int32]:
 
 @kernel
 def _sum_estimates(w: FloatArray, y: FloatArray, running_counts: NDArray[np.int32]) -> FloatArray:
-    """For each replicate, the sum over resamples of max(0, (Q - (k - 1))/c), and of its square.
-
-    Tests hold it to `bootstrap_plain`.
-    """
+    """For each replicate, the sum over resamples of max(0, (Q - (k - 1))/c), and of its square."""
     replicates, k = w.shape
     moments, sums = np.zeros((replicates, 2)), np.empty((4, _BLOCK))
     steps, places = np.empty((_CHUNK, 4, k)), np.empty((_CHUNK, k), dtype=np.uint32)

@@ -8,6 +8,7 @@ from sparsemeta.core.corrections import as_revman, silent_trials, with_half_even
 from sparsemeta.core.counts import Tables
 from sparsemeta.core.effects import Effects
 from sparsemeta.core.fit import Fit
+from sparsemeta.core.mantel_haenszel import ratio_terms
 from sparsemeta.core.measures import RISK_RATIO, measure_named
 
 
@@ -82,7 +83,7 @@ def _rate_ratio(tables: Tables) -> Fit:
     """With the variance of Greenland and Robins (1985) for person-time."""
     a, t1, c, t2 = tables.columns
     time = t1 + t2
-    above, below = row_sum(a * t2 / time), row_sum(c * t1 / time)
+    above, below = map(row_sum, ratio_terms(tables, on_odds=False))
     variance = row_sum(t1 * t2 * (a + c) / time**2) / (above * below)
     return _common(np.log(above / below), variance)
 
@@ -91,7 +92,7 @@ def _risk_ratio(tables: Tables) -> Fit:
     """With the variance of Greenland and Robins (1985)."""
     a, n1, c, n2 = tables.columns
     size = n1 + n2
-    above, below = row_sum(a * n2 / size), row_sum(c * n1 / size)
+    above, below = map(row_sum, ratio_terms(tables, on_odds=False))
     variance = row_sum((n1 * n2 * (a + c) - a * c * size) / size**2) / (above * below)
     return _common(np.log(above / below), variance)
 
@@ -100,7 +101,8 @@ def _odds_ratio(tables: Tables) -> Fit:
     """With the variance of Robins, Breslow and Greenland (1986)."""
     a, b, c, d = tables.ai, tables.bi, tables.ci, tables.di
     size = tables.n1i + tables.n2i
-    r, s, p, q = a * d / size, b * c / size, (a + d) / size, (b + c) / size
+    r, s = ratio_terms(tables, on_odds=True)
+    p, q = (a + d) / size, (b + c) / size
     above, below = row_sum(r), row_sum(s)
     variance = (
         row_sum(p * r) / above**2

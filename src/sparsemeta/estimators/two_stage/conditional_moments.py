@@ -15,6 +15,7 @@ import numpy as np
 from sparsemeta.core.arrays import BoolArray, FloatArray, row_dot, row_sum
 from sparsemeta.core.batch import Batch
 from sparsemeta.core.fit import Fit
+from sparsemeta.core.mantel_haenszel import ratio_terms
 
 
 def co1(batch: Batch) -> Fit:
@@ -59,7 +60,7 @@ class _EventSplits:
             above, below = row_sum(a), row_sum(c)
             p = (above / (above + below))[:, None]
         else:
-            above, below = row_sum(a * n2 / (n1 + n2)), row_sum(c * n1 / (n1 + n2))
+            above, below = map(row_sum, ratio_terms(batch.tables, on_odds=False))
             p = n1 * above[:, None] / (n1 * above[:, None] + n2 * below[:, None])
         counted = np.minimum(events, 1)
         return cls(

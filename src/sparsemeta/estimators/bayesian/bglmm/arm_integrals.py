@@ -47,7 +47,7 @@ _LARGEST_LINK = 60.0
 _MODE_STEPS, _MODE_TOLERANCE = 200, 1e-3
 
 
-class Model(NamedTuple):
+class Workspace(NamedTuple):
     """One meta-analysis, and the space that evaluating its likelihood needs."""
 
     trials: FloatArray  # a column for each distinct trial, padded to whole lanes
@@ -95,7 +95,7 @@ def _rule(count: int) -> tuple[FloatArray, FloatArray]:
 
 
 @routine
-def model_of(counts: FloatArray, k: int, logit: bool, rules: FloatArray) -> Model:
+def model_of(counts: FloatArray, k: int, logit: bool, rules: FloatArray) -> Workspace:
     """From the first rows of `trials`, with a column for each of k trials, merged in place."""
     used = merge_identical(counts, COPIES, k)
     trials = np.empty((_PEAK + 1, padded(used)))
@@ -105,7 +105,7 @@ def model_of(counts: FloatArray, k: int, logit: bool, rules: FloatArray) -> Mode
             trials[field, at] = trial[field]
         trials[_LINK_0, at] = crude_link(trial[EVENTS_0], trial[SIZE_0], logit)[0]
         trials[_LINK_1, at] = crude_link(trial[EVENTS_1], trial[SIZE_1], logit)[0]
-    return Model(trials, used, logit, rules, np.empty(3), np.empty((3, 4)))
+    return Workspace(trials, used, logit, rules, np.empty(3), np.empty((3, 4)))
 
 
 @routine
@@ -116,7 +116,7 @@ def crude_link(events: float, size: float, logit: bool) -> tuple[float, float]:
 
 
 @routine
-def log_likelihood(model: Model, point: FloatArray) -> float:
+def log_likelihood(model: Workspace, point: FloatArray) -> float:
     """Up to a constant. Leaves its derivatives in `model`."""
     sigma, tau = point[SIGMA], point[TAU]
     arms = _Arms(
@@ -145,7 +145,7 @@ def log_likelihood(model: Model, point: FloatArray) -> float:
     return value
 
 
-def _sums_at_once(model: Model, arms: _Arms) -> FloatArray:
+def _sums_at_once(model: Workspace, arms: _Arms) -> FloatArray:
     trials = model.trials[:, : model.distinct]
     (u_levels, z_levels), placed = _placement(trials, slice(None), arms)
     columns, moments = np.array(placed)[..., None], np.empty((10, model.distinct))
@@ -167,7 +167,7 @@ def _sums_at_once(model: Model, arms: _Arms) -> FloatArray:
 
 @uncompiled_as(_sums_at_once)
 @inlined
-def _sums(model: Model, arms: _Arms) -> tuple[float, ...]:
+def _sums(model: Workspace, arms: _Arms) -> tuple[float, ...]:
     """Of the `_terms`, over trials."""
     a = b = c = d = e = f = g = h = i = j = k = m = 0.0
     for at in range(model.distinct):
@@ -273,7 +273,7 @@ def _arm_slopes(link: Lanes, events: Lanes, size: Lanes, logit: bool) -> tuple[L
     return events - size * odds, size * odds
 
 
-def _find_modes_at_once(model: Model, arms: _Arms) -> None:
+def _find_modes_at_once(model: Workspace, arms: _Arms) -> None:
     """Each lane's trials stop together, as when compiled: where they stop places the nodes."""
     lanes = model.trials.reshape(len(model.trials), -1, WIDTH).swapaxes(1, 2)
     pending = np.arange(lanes.shape[2])
@@ -288,7 +288,7 @@ def _find_modes_at_once(model: Model, arms: _Arms) -> None:
 
 @uncompiled_as(_find_modes_at_once)
 @inlined
-def _find_modes(model: Model, arms: _Arms) -> None:
+def _find_modes(model: Workspace, arms: _Arms) -> None:
     for start in range(0, model.distinct, WIDTH):
         for _ in range(_MODE_STEPS):
             if not largest(_approach_modes(model.trials, start, arms)) > _MODE_TOLERANCE:

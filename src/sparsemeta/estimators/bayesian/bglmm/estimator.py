@@ -10,10 +10,10 @@ from sparsemeta.core.arrays import FloatArray
 from sparsemeta.core.batch import Batch
 from sparsemeta.core.counts import Tables
 from sparsemeta.core.fit import Fit, Status
-from sparsemeta.estimators.bayesian.bglmm.arm_integrals import COPIES, product_rules
+from sparsemeta.estimators.bayesian.bglmm.arm_integrals import product_rules
 from sparsemeta.estimators.bayesian.bglmm.lattice import SUMMARIES, summarise_posteriors
 from sparsemeta.estimators.bayesian.bglmm.nodes import Priors
-from sparsemeta.numerics.lanes import WIDTH
+from sparsemeta.numerics.merging import sorted_table
 
 # The prior on theta is from Günhan, Röver and Friede (2020).
 # benchmarks/bglmm_priors.py chose the scales for tau and the slope.
@@ -27,7 +27,7 @@ def bglmm(batch: Batch, priors: Priors = PRIORS) -> Fit:
     counts, position = _distinct(batch.tables)
     options = batch.options
     summaries = summarise_posteriors(
-        counts, batch.tables.k, options.measure == "OR", priors, _RULES, options.level
+        counts, batch.tables.k, options.effect.is_on_odds, priors, _RULES, options.level
     )
     found = dict(zip(SUMMARIES, summaries[position].T.copy(), strict=True))
     for end in ("", "_low", "_high"):
@@ -42,11 +42,10 @@ def bglmm(batch: Batch, priors: Priors = PRIORS) -> Fit:
 
 def _distinct(tables: Tables) -> tuple[FloatArray, list[int]]:
     """The distinct meta-analyses, as `model_of` takes them, and which one each replicate is."""
-    trials = np.stack([tables.ci, tables.n2i, tables.ai, tables.n1i], axis=2)
-    order = np.lexsort(trials.transpose(2, 0, 1))
-    trials = np.take_along_axis(trials, order[:, :, None], axis=1)
+    columns = tables.ci, tables.n2i, tables.ai, tables.n1i
+    trials = sorted_table(columns, np.lexsort(columns))
     seen: dict[bytes, int] = {}
     position = [seen.setdefault(replicate.tobytes(), len(seen)) for replicate in trials]
-    counts = np.zeros((len(seen), COPIES + 1, tables.k + -tables.k % WIDTH))
-    counts[position, :COPIES, : tables.k] = trials.transpose(0, 2, 1)
+    counts = np.empty((len(seen), *trials.shape[1:]))
+    counts[position] = trials
     return counts, position

@@ -27,7 +27,7 @@ from sparsemeta.estimators.bayesian.bglmm.arm_integrals import (
     SIZE_1,
     TAU,
     THETA,
-    Model,
+    Workspace,
     crude_link,
     model_of,
 )
@@ -94,7 +94,7 @@ def summarise_posteriors(
 
 @routine
 def _summarise(
-    model: Model, priors: Priors, level: float, parts: FloatArray, summary: FloatArray
+    model: Workspace, priors: Priors, level: float, parts: FloatArray, summary: FloatArray
 ) -> None:
     point = np.zeros(5)
     taus, point[THETA] = _axis(model, True, priors.tau)
@@ -160,7 +160,7 @@ def _summarise(
 
 @routine
 def _integrate_sigma(
-    model: Model, priors: Priors, sigmas: Axis, start: int, point: FloatArray, parts: FloatArray
+    model: Workspace, priors: Priors, sigmas: Axis, start: int, point: FloatArray, parts: FloatArray
 ) -> tuple[float, int, int]:
     """At one tau: the log mass, the best column and how many `parts` were filled.
 
@@ -195,7 +195,7 @@ def _integrate_sigma(
 
 @routine
 def _integrate_kappa(
-    model: Model, priors: Priors, point: FloatArray, log_prior: float, parts: FloatArray
+    model: Workspace, priors: Priors, point: FloatArray, log_prior: float, parts: FloatArray
 ) -> tuple[int, tuple[float, float]]:
     """At one tau and sigma: how many `parts` were filled, and the best node's drift with sigma.
 
@@ -272,7 +272,7 @@ def _node(axis: Axis, index: int, prior_scale: float) -> tuple[float, float]:
 
 
 @routine
-def _axis(model: Model, of_effects: bool, prior_scale: float) -> tuple[Axis, float]:
+def _axis(model: Workspace, of_effects: bool, prior_scale: float) -> tuple[Axis, float]:
     """Nodes for the spread of the effects or of the baselines, and a guess at their mean.
 
     Crude two-stage estimates set where the walk starts and how fine it is, but not its result.

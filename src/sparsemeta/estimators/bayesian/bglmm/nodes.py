@@ -17,7 +17,7 @@ from sparsemeta.estimators.bayesian.bglmm.arm_integrals import (
     SIGMA,
     TAU,
     THETA,
-    Model,
+    Workspace,
     log_likelihood,
 )
 from sparsemeta.numerics.compiled import routine
@@ -50,7 +50,7 @@ class Peak(NamedTuple):
 
 
 @routine
-def climb(model: Model, priors: Priors, point: FloatArray) -> Peak:
+def climb(model: Workspace, priors: Priors, point: FloatArray) -> Peak:
     """Move `point` to the mode in mu and theta, and integrate over them."""
     value, mm, mu_on_theta, tt, mu_step, theta_step = _newton(model, priors, point, 1.0)
     hessian, kappa_prior = model.hessian, (priors.slope * point[TAU]) ** -2
@@ -84,7 +84,7 @@ def move(point: FloatArray, parameter: int, change: float, drift: tuple[float, f
 
 @routine
 def _newton(
-    model: Model, priors: Priors, point: FloatArray, theta_freedom: float
+    model: Workspace, priors: Priors, point: FloatArray, theta_freedom: float
 ) -> tuple[float, float, float, float, float, float]:
     """Move `point` to the mode in mu, and in theta if its freedom is 1 and not 0.
 
@@ -125,7 +125,7 @@ def _newton(
 
 @routine
 def theta_line(
-    model: Model, priors: Priors, mode: FloatArray, depth: float, shape: FloatArray
+    model: Workspace, priors: Priors, mode: FloatArray, depth: float, shape: FloatArray
 ) -> float:
     """Tabulate the `shape` of theta's density, in Laplace's standard deviations from its mode.
 

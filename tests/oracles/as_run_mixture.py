@@ -1,31 +1,17 @@
-"""MM as the thesis ran it, in NumPy and SciPy. It departs from `one_stage.mixture_plain` thus:
-
-- The arms are always taken as equal.
-- The densities are multiplied before the log is taken. Two zero likelihoods in a row are a failure.
-  A trial whose density is zero belongs to every component equally.
-- A component's RR is its expected treated events over the difference between those and all its
-  events. While that is not finite, its smallest membership is reset to 1/J, for J components.
-- A log RR under 1e-5, and so every negative one, becomes 0.
-"""
+"""`as_run.mixture` in NumPy and SciPy, one data set at a time."""
 
 import numpy as np
 
+from oracles.mixture import solver_from
 from sparsemeta.core.arrays import FloatArray
 from sparsemeta.core.batch import Batch
 from sparsemeta.core.fit import Fit
-from sparsemeta.estimators.one_stage import mixture_plain
-from sparsemeta.estimators.one_stage.mixture_plain import MOST_STEPS, TOLERANCE, Solver, solver_from
-
-_COUNTS_AS_ZERO = 1e-5
+from sparsemeta.estimators.as_run.mixture import fit_with
+from sparsemeta.estimators.one_stage.mixture_fit import MOST_STEPS, TOLERANCE
 
 
 def mixture_model(batch: Batch, mm_components: str) -> Fit:
     return fit_with(solver_from(_iterate), batch, mm_components)
-
-
-def fit_with(solver: Solver, batch: Batch, rule: str) -> Fit:
-    fit = mixture_plain.fit_with(solver, batch, rule, equal_arms=True)
-    return fit.with_values(estimate=np.where(fit.estimate < _COUNTS_AS_ZERO, 0.0, fit.estimate))
 
 
 def _iterate(a: FloatArray, c: FloatArray, _: FloatArray, model: FloatArray) -> tuple[float, bool]:

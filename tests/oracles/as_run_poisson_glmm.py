@@ -1,47 +1,27 @@
-"""PMRM as the thesis ran it, in NumPy: lme4's search at nAGQ = 0, with an inner tolerance of 1e-3.
-
-The model and the objective are those of `one_stage.poisson_glmm_plain`. The differences are:
-
-- The inner minimum, of the penalised deviance, is taken as found once a Newton step changes that by
-  under 0.1%. So it is "found" even when one arm has no events and the true log RR is infinite.
-- Every inner search starts from one point: where the search at a Cholesky factor of I stopped,
-  having started from means of n (y + 0.1).
-- The log determinant uses the weights from before the last step.
-- The outer search is Nelder and Mead's over the Cholesky factor, in the variant that lme4 uses.
-
-The objective so computed has jumps, so the estimate depends on the route, and we take lme4's.
-"""
+"""`as_run.poisson_glmm` in NumPy and SciPy, one data set at a time."""
 
 from collections.abc import Callable
 
 import numpy as np
 
+from oracles.one_by_one import one_by_one
+from oracles.poisson_glmm import newton_step
 from sparsemeta.core.arrays import FloatArray
 from sparsemeta.core.batch import Batch
-from sparsemeta.core.fit import Fit, Status
-from sparsemeta.core.thesis_exclusions import pmrm_not_applicable
-from sparsemeta.estimators.one_stage.one_by_one import Solver, one_by_one
-from sparsemeta.estimators.one_stage.poisson_glmm_plain import newton_step
-
-INNER_TOLERANCE = 1e-3
-MOST_INNER_STEPS = 100
-MOST_HALVINGS = 20
-MOST_MOVES = 50_000  # of the simplex: about the thesis's 100,000 evaluations
-FIRST_EDGE, LAST_RADIUS = 0.02, 1e-5  # of the simplex
+from sparsemeta.core.fit import Fit
+from sparsemeta.estimators.as_run.poisson_glmm import (
+    FIRST_EDGE,
+    INNER_TOLERANCE,
+    LAST_RADIUS,
+    MOST_HALVINGS,
+    MOST_INNER_STEPS,
+    MOST_MOVES,
+    fit_with,
+)
 
 
 def pmrm(batch: Batch) -> Fit:
     return fit_with(one_by_one(_fit), batch)
-
-
-def fit_with(solver: Solver, batch: Batch) -> Fit:
-    left_out = pmrm_not_applicable(batch.tables)
-    tau2, estimate, se = solver(*batch.tables.columns, left_out)
-    fit = Fit.of(tau2=tau2, estimate=estimate, se=se)
-    fit = fit.failing(
-        left_out, "the trials' risks are all alike, a case that the thesis leaves out"
-    )
-    return fit.failing(np.isnan(tau2), "the as-run search broke down", Status.NOT_CONVERGED)
 
 
 def _fit(y: FloatArray, offset: FloatArray) -> tuple[float, float, float]:

@@ -1,4 +1,4 @@
-"""The restricted likelihood of `likelihood` for one meta-analysis, with NumPy and SciPy."""
+"""The restricted likelihood of `bivariate.likelihood` for one meta-analysis."""
 
 import numpy as np
 from scipy.linalg import block_diag

@@ -1,4 +1,4 @@
-"""The objective of `likelihood` for one meta-analysis, with NumPy and SciPy."""
+"""The objective of `beta_binomial.likelihood` for one meta-analysis, with NumPy and SciPy."""
 
 import numpy as np
 from scipy.special import betaln, expit, logit

@@ -1,26 +1,12 @@
-"""The thesis's iterations for PM, ML, REML and AREML, in NumPy. Each starts from tau2 = 0.
-
-With w = 1/(v + tau2), r the residuals about the weighted mean and Q = sum(w r^2), the next tau2 is
-
-    PM      tau2 + (Q - (k - 1)) / sum(w^2 r^2), until Q is at most k - 1
-    ML      sum(w^2 (r^2 - v)) / sum(w^2)
-    REML    ML's, plus 1/sum(w)
-    AREML   ML's, with r^2 k/(k - 1) for r^2
-
-The last three stop when the change rounds to 0 at six decimals. A negative value becomes 0, and
-stops ML and REML the second time and AREML the first. Needing step 100 is a failure.
-"""
+"""`as_run.iterations` in NumPy and SciPy, one data set at a time."""
 
 import numpy as np
 
 from sparsemeta.core.arrays import FloatArray
 from sparsemeta.core.batch import Batch
-from sparsemeta.core.fit import Fit, Status
-from sparsemeta.estimators.two_stage import likelihood_plain
-from sparsemeta.estimators.two_stage.likelihood_plain import AREML, ML, PM, REML, Solver
-
-MOST_STEPS = 99
-UNCHANGED = 5e-7
+from sparsemeta.core.fit import Fit
+from sparsemeta.estimators.as_run.iterations import MOST_STEPS, UNCHANGED, fit_with
+from sparsemeta.estimators.two_stage.likelihood import AREML, ML, PM, REML
 
 
 def paule_mandel(batch: Batch) -> Fit:
@@ -37,13 +23,6 @@ def restricted_maximum_likelihood(batch: Batch) -> Fit:
 
 def approximate_reml(batch: Batch) -> Fit:
     return fit_with(_iterate_each, batch, AREML)
-
-
-def fit_with(solver: Solver, batch: Batch, equation: int) -> Fit:
-    """The solver gives each replicate's tau2, or NaN."""
-    fit = likelihood_plain.fit_with(solver, batch, equation)
-    reason = "the as-run iteration reached its limit of 100 steps"
-    return fit.failing(np.isnan(fit.tau2), reason, Status.NOT_CONVERGED)
 
 
 def _iterate_each(y: FloatArray, v: FloatArray, equation: int) -> FloatArray:

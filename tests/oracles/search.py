@@ -1,4 +1,4 @@
-"""The plain versions' counterpart of `bfgs`. It loads no Numba."""
+"""The plain versions' counterpart of `numerics.bfgs`."""
 
 from collections.abc import Callable
 

@@ -5,9 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from sparsemeta.core.arrays import BoolArray, FloatArray
-
-# Takes the tables' four columns and the replicates to skip. Gives rows of tau2, log RR and se.
-Solver = Callable[[FloatArray, FloatArray, FloatArray, FloatArray, BoolArray], FloatArray]
+from sparsemeta.estimators.one_stage.solver import Solver
 
 
 def one_by_one(fit: Callable[[FloatArray, FloatArray], tuple[float, float, float]]) -> Solver:

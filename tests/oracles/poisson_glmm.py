@@ -1,30 +1,20 @@
-"""PMRM: the Poisson mixed model of Martin (2020, section 4.2), as lme4 fits it at nAGQ = 0.
-
-A trial's two counts y are Poisson with log means eta = log(n) + gamma + b, where b is normal with
-covariance Sigma: a correlated random intercept and effect. With W = diag(exp(eta)), the objective
-
-    min over gamma and b of sum(deviance + b' Sigma^-1 b)  +  sum(log det(I + W Sigma))
-
-is minimised over the symmetric square root of the intercept's and effect's covariance, from I.
-(A Cholesky factor makes the search crawl when the intercept's variance is near zero.)
-Writing b = Sigma s lets Sigma be singular; at the inner minimum s = y - exp(eta).
-Throughout, B = (I + W Sigma)^-1, V = B W, and index 0 is the control arm and 1 the treatment arm.
-"""
+"""`one_stage.poisson_glmm` in NumPy and SciPy, one data set at a time."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from sparsemeta.core.arrays import FloatArray, row_sum
+from oracles.one_by_one import one_by_one
+from oracles.search import minimum
+from sparsemeta.core.arrays import FloatArray
 from sparsemeta.core.batch import Batch
-from sparsemeta.core.fit import Fit, Status
-from sparsemeta.estimators.one_stage.one_by_one import Solver, one_by_one
-from sparsemeta.numerics.plain_search import minimum
-
-_RESOLUTION = 1e-6  # of tau2; the search only approaches zero, where the objective can be flat
-INNER_TOLERANCE = 1e-5  # on Newton's last step, so the error left is its square
-MOST_INNER_STEPS = 200
-LARGEST_RISE = 2.0  # of a log mean in one step: Newton's method overshoots on an exponential
+from sparsemeta.core.fit import Fit
+from sparsemeta.estimators.one_stage.poisson_glmm import (
+    INNER_TOLERANCE,
+    LARGEST_RISE,
+    MOST_INNER_STEPS,
+    fit_with,
+)
 
 _LOADINGS = np.array([[1.0, 0.0], [1.0, 1.0]])  # of the arms, on the intercept and the effect
 
@@ -47,17 +37,7 @@ class Step(NamedTuple):
 
 
 def pmrm(batch: Batch) -> Fit:
-    """tau2 is the variance of the random effect, and the estimate is gamma_1 - gamma_0."""
     return fit_with(one_by_one(_fit), batch)
-
-
-def fit_with(solver: Solver, batch: Batch) -> Fit:
-    tables = batch.tables
-    one_sided = (row_sum(tables.ai) == 0) | (row_sum(tables.ci) == 0)
-    tau2, estimate, se = solver(*tables.columns, one_sided)
-    fit = Fit.of(tau2=np.where(tau2 < _RESOLUTION, 0.0, tau2), estimate=estimate, se=se)
-    fit = fit.failing(one_sided, "one arm has no events in any trial, so the log RR is infinite")
-    return fit.failing(np.isnan(tau2), "the search found no minimum", Status.NOT_CONVERGED)
 
 
 def newton_step(y: FloatArray, offset: FloatArray, eta: FloatArray, sigma: FloatArray) -> Step:
