@@ -25,6 +25,7 @@ def assert_agrees(ours, theirs):
         assert ours[name] == pytest.approx(expected, abs=1e-4 * scale, rel=1e-7), place
 
 
+@pytest.mark.usefixtures("both_ways")
 @pytest.mark.parametrize("measure", ["RR", "OR", "RD"])
 @pytest.mark.parametrize("method", METAFOR["method"].unique())
 def test_estimates_intervals_and_heterogeneity(method, measure):

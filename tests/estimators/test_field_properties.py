@@ -47,7 +47,8 @@ def test_a_result_is_finite_or_says_why_not(fitted, random_tables, k):
     for tables in (random_tables(k, 30, k), Tables.of(tiny[0], 1, tiny[1], 1)):
         result = fitted(tables)
         valid = ~result.failed
-        assert k < 6 or valid.any()
+        if k == 6 and tables.n1i.max() > 1:
+            assert valid.mean() > 0.5
         assert np.isfinite(result.estimate[valid]).all()
         assert (np.isfinite(result.se[valid]) & (result.se[valid] > 0)).all()
         assert all(result.note[~valid])

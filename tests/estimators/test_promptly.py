@@ -70,7 +70,7 @@ def ways(monkeypatch):
     def fit(name, replicates, error=None):
         seen = []
 
-        def estimator(batch):
+        def estimator(batch, **parameters):
             seen.append(is_uncompiled())
             if error and seen[-1]:
                 raise error

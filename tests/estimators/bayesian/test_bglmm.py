@@ -7,7 +7,7 @@ import pytest
 from sparsemeta.core.batch import Batch
 from sparsemeta.core.counts import Tables
 from sparsemeta.core.options import Options
-from sparsemeta.estimators.fitting import fit_batch
+from sparsemeta.estimators.promptly import fit_promptly
 from sparsemeta.estimators.registry import lookup
 from sparsemeta.readers.trials import read_trials
 
@@ -17,7 +17,7 @@ FIELDS = ("ci_low", "estimate", "ci_high", "tau2_low", "tau2", "tau2_high", "se"
 
 
 def fit(tables, **options):
-    return fit_batch(lookup("BGLMM"), Batch(tables, Options(**options)))
+    return fit_promptly(lookup("BGLMM"), Batch(tables, Options(**options)))
 
 
 def awkward_tables(k, replicates):
@@ -32,6 +32,7 @@ def awkward_tables(k, replicates):
     return Tables.of(events[:, 0], sizes[:, 0], events[:, 1], sizes[:, 1])
 
 
+@pytest.mark.usefixtures("both_ways")
 @pytest.mark.parametrize("exact", EXACT, ids=lambda row: f"{row['data']}-{row['measure']}")
 def test_agrees_with_a_long_markov_chain(exact):
     if exact["trials"]:

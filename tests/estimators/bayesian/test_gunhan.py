@@ -76,6 +76,6 @@ def test_with_millions_it_is_the_normal_model():
     """Where counts are huge, a flat prior on the effect makes it FB."""
     for control in ([390_000, 260_000, 30_000], [200_000, 75_100, 44_900]):
         batch = Batch(Tables.of([400_000, 150_000, 90_000], 2e7, control, 2e7), Options("OR"))
-        ours, normal = gunhan(batch, theta_sd=100), full_bayes(batch)
+        ours, normal = gunhan(batch, theta_sd=100), full_bayes(batch, tau_prior_scale=0.5)
         for name in ("ci_low", "ci_high", "pi_low", "pi_high"):
             assert ours[name][0] == pytest.approx(normal[name][0], abs=0.03 * normal.se[0]), name
