@@ -179,3 +179,126 @@ def test_an_spss_code_for_missing_is_no_count(sav):
 def test_an_spss_file_cut_short_is_refused(sav):
     with pytest.raises(InputError, match="SPSS file cannot be read"):
         read(sav(WIDE)[:-40])
+
+
+def rewritten(data, *changes):
+    file = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(file, "w") as new:
+        for name in old.namelist():
+            content = old.read(name)
+            for before, after in changes:
+                content = content.replace(before, after)
+            new.writestr(name, content)
+    return file.getvalue()
+
+
+def xlsx(rows, percent=None):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for row in rows:
+        book.active.append(row)
+    if percent:
+        book.active[percent].number_format = "0%"
+    book.save(file)
+    return file.getvalue()
+
+
+def ods_of(rows):
+    """From rows of cells."""
+    book, sheet, file = opendocument.OpenDocumentSpreadsheet(), table.Table(name="S"), io.BytesIO()
+    for cells in rows:
+        sheet.addElement(row := table.TableRow())
+        for cell in cells:
+            row.addElement(cell if hasattr(cell, "qname") else ods_cell(cell))
+    book.spreadsheet.addElement(sheet)
+    book.write(file)
+    return file.getvalue()
+
+
+def sole(data, **choices):
+    (trials,) = read_trials(io.BytesIO(data), Layout.of(**choices))
+    return trials
+
+
+@pytest.mark.parametrize("kind", ["xlsx", "ods"])
+@pytest.mark.parametrize("skip", [False, True])
+def test_a_control_that_lies_under_a_merged_cell_is_not_counted(kind, skip):
+    if kind == "xlsx":
+        merges = b'<mergeCells><mergeCell ref="D2:D3"/><mergeCell ref="E2:E3"/></mergeCells>'
+        rows = [HEADER, ["Low", 1, 50, 3, 100], ["High", 2, 50, 3, 100]]
+        data = rewritten(xlsx(rows), (b"</sheetData>", b"</sheetData>" + merges))
+    else:
+        tops = [table.TableCell(valuetype="float", value=n, numberrowsspanned=2) for n in (3, 100)]
+        under = [table.CoveredTableCell(valuetype="float", value=n) for n in (3, 100)]
+        data = ods_of([HEADER, ["Low", 1, 50, *tops], ["High", 2, 50, *under]])
+    with pytest.raises(InputError, match=r"row 3 \(High\): 'ci' is blank, as it is merged"):
+        sole(data, skip_missing=skip)
+
+
+def test_a_value_under_a_cell_merged_sideways_is_not_read():
+    merges = b'<mergeCells><mergeCell ref="B2:E2"/></mergeCells>'
+    rows = [HEADER, ["A", "not reported", 50, 3, 100], ["B", 2, 50, 4, 90]]
+    data = rewritten(xlsx(rows), (b"</sheetData>", b"</sheetData>" + merges))
+    trials = sole(data, skip_missing=True)
+    assert trials.names == ("B",)
+    assert "not read: C2, D2, E2." in trials.notes[0]
+
+
+def test_a_cell_that_shows_a_percentage_is_one():
+    header, row = [*HEADER, "male"], ["A", 1, 50, 3, 100]
+    book, old = xlwt.Workbook(), io.BytesIO()
+    sheet = book.add_sheet("S")
+    for c, (heading, value) in enumerate(zip(header, [*row, 0.55], strict=True)):
+        sheet.write(0, c, heading)
+        sheet.write(1, c, value, xlwt.easyxf(num_format_str="0%" if c == 5 else "0"))
+    book.save(old)
+    files = (
+        xlsx([header, [*row, 0.55]], percent="F2"),
+        ods_of([header, [*row, table.TableCell(valuetype="percentage", value=0.55)]]),
+        old.getvalue(),
+    )
+    assert [sole(data).column("male") for data in files] == [("55%",)] * 3
+
+
+def test_an_escaped_line_break_is_a_space():
+    assert sole(xlsx([HEADER, ["Lee_x000D_\n2001", 1, 50, 3, 100]])).names == ("Lee 2001",)
+
+
+def test_a_strict_workbook_reads_like_any_other():
+    usual, strict = b"http://schemas.openxmlformats.org/", b"http://purl.oclc.org/ooxml/"
+    data = rewritten(
+        xlsx(WIDE),
+        (usual + b"spreadsheetml/2006/main", strict + b"spreadsheetml/main"),
+        (usual + b"officeDocument/2006/relationships", strict + b"officeDocument/relationships"),
+        (b"<workbook ", b'<workbook conformance="strict" '),
+    )
+    trials = sole(data)
+    assert trials.names == ("Müller", "B", "C")
+    assert trials.tables.n1i[0].tolist() == [60, 1204, 3]
+
+
+@pytest.mark.parametrize("version", [114, 117])
+@pytest.mark.parametrize(
+    ("name", "written", "given"),
+    [
+        ("Иванов", "cp1251", "cp1251"),
+        ("Łukasz", "cp1250", "windows-1250"),
+        ("Müller", "mac_roman", "mac_roman"),
+        ("Müller", "cp1252", None),
+        ("Иванов", "utf-8", None),
+    ],
+)
+def test_an_old_stata_file_is_read_in_its_own_encoding(version, name, written, given):
+    raw, file = name.encode(written).decode("latin-1"), io.BytesIO()
+    frame = pd.DataFrame([[raw, 1, 50, 3, 100, 1]], columns=[*HEADER, "site"])
+    frame.to_stata(file, write_index=False, version=version, value_labels={"site": {1: raw}})
+    trials = sole(file.getvalue(), encoding=given)
+    assert trials.names == trials.column("site") == (name,)
+
+
+def test_an_spss_file_is_read_in_the_encoding_given(tmp_path):
+    path = tmp_path / "trials.sav"
+    pyreadstat.write_sav(pd.DataFrame([["XXXXXX", 1, 50, 3, 100]], columns=HEADER), str(path))
+    data = path.read_bytes().replace(b"XXXXXX", "Иванов".encode("cp1251"))
+    assert sole(data, encoding="cp1251").names == ("Иванов",)
+    with pytest.raises(InputError, match="unknown encoding 'klingon'"):
+        sole(data, encoding="klingon")

@@ -193,3 +193,56 @@ def test_a_swap_is_not_skipped_for_want_of_the_sizes():
     text = FIVE.format(totals="Yes", swap="Yes", weight="").replace("Total 1", "Size")
     with pytest.raises(InputError, match="needs the arms' sizes"):
         read_text(text, ai="Events 1", n1i="Size", ci="Events 2", n2i="Total 2")
+
+
+NUMBERED = """\
+Comparison Number;Outcome Number;Subgroup Number;Name;Data Type;Events 1;Total 1;Events 2;Total 2;df
+1;0;0;Drug;;;;;;
+1;1;0;Relapse;DIC;14;300;23;300;2
+1;1;1;Adults;DIC;9;200;15;200;1
+1;1;1;Alder;;4;100;7;100;
+1;1;1;Birch;;5;100;8;100;
+1;1;2;Children;DIC;5;100;8;100;0
+1;1;2;Cedar;;5;100;8;100;
+1;2;0;Rash;DIC;2;40;2;40;1
+1;2;0;Alder;;1;20;1;20;
+1;2;0;Birch;;1;20;1;20;
+1;3;0;Fever;DIC;3;50;1;50;0
+1;3;0;Alder;;3;50;1;50;
+2;0;0;Surgery;;;;;;
+2;1;0;Pain;DIC;;;;;
+2;1;1;Early;DIC;7;30;9;30;0
+2;1;1;Deal;;7;30;9;30;
+2;1;2;Late;DIC;2;30;4;30;0
+2;1;2;Deal;;2;30;4;30;
+"""
+
+
+def without_columns(text, dropped):
+    lines = (line.split(";") for line in text.splitlines())
+    return "\n".join(";".join(c for i, c in enumerate(line) if i not in dropped) for line in lines)
+
+
+@pytest.mark.parametrize("dropped", [(2,), (0, 1, 2), (0, 1, 2, 4), (0, 1, 2, 4, 9)])
+def test_revman_5_without_its_numbers_reads_as_with_them(dropped):
+    found = read_text(without_columns(NUMBERED, dropped), analysis="all")
+    assert events(found) == {
+        "1.1 Relapse": [4, 5, 5],
+        "1.2 Rash": [1, 1],
+        "1.3 Fever": [3],
+        "2.1 Pain: Early": [7],
+        "2.1 Pain: Late": [2],
+    }
+    assert found[0].subgroups == ("Adults", "Adults", "Children")
+
+
+def test_plain_trials_under_revmans_headings_are_no_export():
+    text = "Name,Events 1,Total 1,Events 2,Total 2\nA,1,20,1,20\nB,1,20,1,20\n"
+    assert events(read_text(text, control="2")) == {"": [1, 1]}
+
+
+def test_a_level_that_is_not_stated_follows_from_z():
+    header = "Name,Data Type,Effect Measure,Events 1,Total 1,Events 2,Total 2,"
+    header += "Effect Estimate,CI Start,CI End,Z\n"
+    rows = "Death,DIC,Risk Ratio,10,50,20,50,0.5,0.289765,0.862768,2.089917\nA,,,10,50,20,50\n"
+    assert read_text(header + rows)[0].review.level == 0.9

@@ -139,3 +139,92 @@ def test_the_limits_hold(monkeypatch):
     monkeypatch.setattr(rm5, "MAX_ELEMENTS", 5)
     with pytest.raises(InputError, match="limit of 5 XML elements"):
         read(REVIEW)
+
+
+@pytest.mark.parametrize("method", [zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED])
+def test_the_data_zip_is_found_inside_the_download(method):
+    download = packed({"7/7-article.pdf": "%PDF", "7/7-files/7-data.zip": packed(PACKAGE)}, method)
+    assert counts(read(download)[0]) == [[59], [60], [57], [61]]
+    with pytest.raises(InputError, match="several exports"):
+        read(packed({"1-data.zip": packed(PACKAGE), "2-data.zip": packed(PACKAGE)}))
+    with pytest.raises(InputError, match="no file in this zip ends in"):
+        read(packed({"deeper.zip": download}))
+
+
+def test_both_zips_of_a_download_are_held_to_the_limit(monkeypatch):
+    monkeypatch.setattr(package, "MAX_BYTES", 2**20)
+    large_zip = packed(PACKAGE | {"figure.svg": " " * 2**20}, zipfile.ZIP_STORED)
+    large_rows = packed({"7-data-rows.csv": ROWS + "\n" * 2**20})
+    for inner in (large_zip, large_rows):
+        with pytest.raises(InputError, match="over the limit of 1 MB"):
+            read(packed({"7-data.zip": inner}))
+
+
+def test_an_outcome_of_o_minus_e_is_passed_over():
+    rows = ROWS + "1,2,Survival,North,20,60,30,61\n"
+    settings = (
+        "Analysis group,Analysis number,Analysis name,Data type\n"
+        "1,1,Death,Dichotomous\n1,2,Survival,O-E and variance\n"
+    )
+    data = packed({"7-data-rows.csv": rows, "7-overall-estimates-and-settings.csv": settings})
+    (trials,) = read(data, analysis="all")
+    assert counts(trials)[0] == [1]
+    assert any("passed over: '1.2 Survival'" in note for note in trials.notes)
+    with pytest.raises(InputError, match="its data type is 'O-E and variance'"):
+        read(data, analysis="1.2")
+
+
+def test_without_settings_o_minus_e_is_told_from_petos():
+    rows = ROWS.replace("Control N", "Control N,O-E").replace("4,61", "4,61,-1.479339")
+    (trials,) = read(rows + "1,2,Survival,North,20,60,30,61,-7.2\n", analysis="all")
+    assert counts(trials)[0] == [1]
+
+
+def judgements(trials):
+    headings = [name for name in trials.sheet.header if name.startswith("Risk of bias: ")]
+    return {name.partition(": ")[2]: trials.column(name, blanks=True) for name in headings}
+
+
+def test_a_review_brings_its_risk_of_bias():
+    def entry(study, result, group=""):
+        return f'<QUALITY_ITEM_DATA_ENTRY STUDY_ID="STD-{study}" RESULT="{result}" {group}/>'
+
+    def group(identity, name):
+        tag = "QUALITY_ITEM_DATA_ENTRY_GROUP"
+        return f'<{tag} ID="{identity}"><NAME>{name}</NAME></{tag}>'
+
+    items = (
+        "<QUALITY_ITEM><NAME>Concealment</NAME><QUALITY_ITEM_DATA>"
+        + entry("a", "YES")
+        + entry("El_x002d_Daher-1991", "UNKNOWN")
+        + "</QUALITY_ITEM_DATA></QUALITY_ITEM><QUALITY_ITEM><NAME>Blinding</NAME>"
+        + group("g1", "Death")
+        + group("g2", "Pain")
+        + entry("a", "YES", 'GROUP_ID="g1"')
+        + entry("a", "NO", 'GROUP_ID="g2"')
+        + "</QUALITY_ITEM>"
+    )
+    (trials,) = read(REVIEW.replace("<ANALYSES_AND_DATA>", items + "<ANALYSES_AND_DATA>"))
+    assert judgements(trials) == {
+        "Concealment": ("low", "unclear"),
+        "Blinding: Death": ("low", ""),
+        "Blinding: Pain": ("high", ""),
+    }
+
+
+def test_a_package_brings_its_risk_of_bias(tmp_path):
+    files = PACKAGE | {
+        "7-study-data/7-risk-of-bias.csv": (
+            "Study,Domain (judgement): Blinding,Domain (support): Blinding,"
+            "Domain (judgement): Other\n"
+            "South,Low risk,,Low risk\nNorth,High risk,Open,Not applicable\n"
+        )
+    }
+    assert judgements(read(packed(files))[0]) == {"Blinding": ("high",)}
+    zipfile.ZipFile(io.BytesIO(packed(files))).extractall(tmp_path)
+    (unpacked,) = read_trials(tmp_path / "7-analysis-data" / "7-data-rows.csv")
+    assert judgements(unpacked) == {"Blinding": ("high",)}
+    rows = ROWS.replace("Control N", "Control N,Overall bias (judgement)")
+    assert judgements(read(rows.replace("61", "61,Some concerns"))[0]) == {
+        "Overall": ("some concerns",)
+    }

@@ -56,6 +56,7 @@ _FLAGS = {
     "skip_hidden": _switch("--skip-hidden", "Leave out a workbook's hidden or filtered rows."),
     "sheet": SheetOption,
     "encoding": EncodingOption,
+    "date_order": _flag("How to read 03/04/2005: dmy or mdy.", INPUT_PANEL, "ORDER"),
     "ai": _flag("Treated, with the event.", _WIDE),
     "bi": _flag("Treated, without the event.", _WIDE),
     "n1i": _flag("Treated, in all.", _WIDE),

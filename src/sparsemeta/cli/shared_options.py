@@ -34,8 +34,8 @@ FileArgument = Annotated[
     str,
     typer.Argument(
         metavar="FILE",
-        help="A text file, a workbook, or a Stata, SPSS or RevMan file; - for standard input; or a "
-        "name from `sparsemeta cases`.",
+        help="A text file, a workbook, or an R, Stata, SPSS or RevMan file; - for standard input; "
+        "or a name from `sparsemeta cases`.",
     ),
 ]
 FormatOption = Annotated[
@@ -52,7 +52,10 @@ PluginOption = Annotated[
     text_option("Run this Python or R file of your own methods. Repeat it for more.", "FILE"),
 ]
 LevelOption = Annotated[float, typer.Option(help="The level of every interval.")]
-SheetOption = Annotated[str | None, text_option("The sheet of a workbook.", "NAME", INPUT_PANEL)]
+SheetOption = Annotated[
+    str | None,
+    text_option("The sheet of a workbook, or the table of an R file.", "NAME", INPUT_PANEL),
+]
 EncodingOption = Annotated[
     str | None, text_option("The text's encoding, such as cp1251.", "NAME", INPUT_PANEL)
 ]

@@ -16,9 +16,10 @@ from sparsemeta.readers.missing import MissingCounts
 from sparsemeta.readers.person_time import ANY_UNIT, time_unit
 from sparsemeta.readers.problems import InputError, Problems, listing
 from sparsemeta.readers.repeats import Repeats, repeats_of_arms, repeats_of_trials
-from sparsemeta.readers.rows import chosen_rows, refuse_unchecked_totals, without_totals
+from sparsemeta.readers.rows import chosen_rows
 from sparsemeta.readers.shared_controls import merge_arms, shared_controls
 from sparsemeta.readers.sheet import Row, Sheet
+from sparsemeta.readers.totals import refuse_unchecked_totals, without_totals
 
 
 class Reading(NamedTuple):

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple
 
+from sparsemeta.readers.dates import DATE_ORDERS
 from sparsemeta.readers.problems import InputError, plain
 
 SWITCHES = ("pool_repeats", "merge_arms", "skip_missing", "skip_hidden")
@@ -43,6 +44,7 @@ class Layout:
     analysis: str | None = None  # of a RevMan export
     sheet: str | None = None
     encoding: str | None = None
+    date_order: str | None = None  # of dates such as 03/04/2005
     # The rows that make up a meta-analysis of one outcome.
     where: tuple[Condition, ...] = ()
     pool_repeats: bool = False
@@ -66,6 +68,10 @@ class Layout:
                 if value not in (None, True, False):
                     raise InputError(f"{name} must be True or False, not {value!r}.")
                 tidy[name] = bool(value)
+            elif value is not None and name == "date_order":
+                tidy[name] = str(value).lower()
+                if tidy[name] not in DATE_ORDERS:
+                    raise InputError(f"--date-order is dmy or mdy, not '{plain(str(value))}'.")
             elif value is not None and name in ("control", "treatment"):
                 tidy[name] = tuple(map(str, value if isinstance(value, list | tuple) else [value]))
             elif value is not None:

@@ -2,8 +2,18 @@
 
 import re
 
-from sparsemeta.readers.headings import EVENTS, TOTAL, arm_and_quantity, key, quantity
+from sparsemeta.readers.headings import (
+    ARM,
+    EVENTS,
+    STUDY,
+    TOTAL,
+    YEAR,
+    arm_and_quantity,
+    key,
+    quantity,
+)
 from sparsemeta.readers.layout import Layout
+from sparsemeta.readers.numbers import is_missing
 from sparsemeta.readers.person_time import is_about_time, without_time_below
 from sparsemeta.readers.problems import listing
 from sparsemeta.readers.sheet import Sheet
@@ -40,6 +50,11 @@ def other_data(sheet: Sheet, layout: Layout) -> list[str]:
         found = list(map(headed, patterns))
         if all(found) and EVENTS not in held:
             columns = listing(dict.fromkeys(name for names in found for name in names))
+            if others := _possible_events(sheet, {name for names in found for name in names}):
+                return [
+                    f"{sheet.source}: which columns hold the events? {listing(others, 10)} "
+                    f"could. The {kind} beside them ({columns}) are not used."
+                ]
             return [f"{sheet.source}: this file seems to hold {kind} ({columns}). {_NEED}."]
     times = [h for h in sheet.header if is_about_time(h) or without_time_below(h)]
     if times and TOTAL not in held and not layout.person_time:
@@ -53,6 +68,31 @@ def other_data(sheet: Sheet, layout: Layout) -> list[str]:
             "participants' follow-up, and no heading names any."
         ]
     return []
+
+
+def _possible_events(sheet: Sheet, taken: set[str]) -> list[str]:
+    """The other columns of whole numbers: at least one for each arm that a row holds."""
+    names = {key(name) for name in (*STUDY, *YEAR, *ARM)}
+    sizes = [c for c, heading in enumerate(sheet.header) if _count_in(heading) == TOTAL]
+
+    def could_be(column: int) -> bool:
+        rows = [row for row in sheet.rows[:200] if not is_missing(row[column])]
+        whole = [row for row in rows if re.fullmatch(r"\d{1,9}(\.0)?", row[column])]
+        bounded = (
+            float(row[column]) <= max(found)
+            for row in whole
+            if (found := [int(row[c]) for c in sizes if re.fullmatch(r"\d{1,10}", row[c])])
+        )
+        return 2 * len(whole) > len(rows) and all(bounded)
+
+    found = [
+        heading
+        for column, heading in enumerate(sheet.header)
+        if heading and heading not in taken and key(heading) not in names
+        if column not in sizes and could_be(column)
+    ]
+    arms = 1 if any(key(heading) in map(key, ARM) for heading in sheet.header) else 2
+    return found if len(found) >= arms else []
 
 
 def _count_in(heading: str) -> str | None:

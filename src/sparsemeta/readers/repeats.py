@@ -23,6 +23,7 @@ _TELLING = re.compile(
 )
 _IDENTIFIERS = {"trial", "trialid", "studyid", "pmid", "doi", "nct", "nctid", "registration"}
 _YEAR = re.compile(r"(19|20)\d\d([a-z]|\.0)?")
+_SHARE = re.compile(r"(\d+(?:[.,](\d+))?) ?(%?)")
 _DATED = re.compile(r"year|^yr|date|publi|jahr|ann[éeo]|a[ñn]o|年|год")
 
 Listed = list[tuple[Row, TrialEntry]]  # the rows of one trial
@@ -111,6 +112,8 @@ def repeats_of_trials(
     repeated = [trial for trial in trials.values() if len(trial) > 1]
     found = {}
     for column in (c for c in free if repeated and c != study and c not in identity):
+        if _is_risk(listed, column):
+            continue
         split = [t for t in repeated if len({row[column].casefold() for row, _ in t}) > 1]
         if split and _separates(sheet.header[column], column, split, rows, named):
             found[column] = {trial[0][1].name: [row for row, _ in trial] for trial in split}
@@ -178,6 +181,24 @@ def _separates(
     return max(pairs.values()) > 1 or (named and any(_shares_an_arm(t, column) for t in split))
 
 
+def _is_risk(listed: Listed, column: int) -> bool:
+    """Whether a column only restates an arm's counts, as a percentage or a share."""
+
+    def restates(cell: str, events: float, size: float) -> bool:
+        found = _SHARE.fullmatch(cell)
+        if not found:
+            return False
+        value, rounding = float(found[1].replace(",", ".")), 0.51 * 10.0 ** -len(found[2] or "")
+        scales = (100,) if found[3] or not found[2] else (100, 1)
+        return any(abs(scale * events / size - value) <= rounding for scale in scales)
+
+    given = [(row[column], entry.counts) for row, entry in listed if entry.counts[1] > 0]
+    return bool(given) and any(
+        all(restates(cell, counts[arm], counts[arm + 1]) for cell, counts in given)
+        for arm in (0, 2)
+    )
+
+
 def _shares_an_arm(trial: Listed, column: int) -> bool:
     """Whether rows with different values have an arm of one size, as the same people would."""
     values = defaultdict(set)
@@ -193,9 +214,9 @@ def _is_text(rows: Iterable[Row], column: int) -> bool:
 
 
 def _ranked(sheet: Sheet, found: dict[int, dict[str, list[Row]]]) -> Repeats | None:
-    def merit(column: int) -> tuple[bool, int, bool]:
+    def merit(column: int) -> tuple[bool, bool, int]:
         telling = bool(_TELLING.search(key(sheet.header[column])))
-        return telling, len(found[column]), _is_text(sheet.rows, column)
+        return telling, _is_text(sheet.rows, column), len(found[column])
 
     columns = sorted(found, key=merit, reverse=True)
     return Repeats(sheet, columns, found[columns[0]]) if columns else None

@@ -1,15 +1,14 @@
-"""Telling the trials to analyse from footnotes, repeated headers, totals and rows not chosen."""
+"""Telling the trials to analyse from footnotes, repeated headers and rows not chosen."""
 
-import math
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
 
 from sparsemeta.readers.headings import AUTHOR, STUDY, is_total, key
-from sparsemeta.readers.layout import Layout, TrialEntry
+from sparsemeta.readers.layout import Layout
 from sparsemeta.readers.numbers import is_missing, is_number
-from sparsemeta.readers.problems import InputError, Problems, listing, row_numbers, shorten
+from sparsemeta.readers.problems import InputError, Problems, listing, row_numbers
 from sparsemeta.readers.sheet import Row, Sheet
 
 _REMARK = re.compile(r"[#*†‡]|```|(notes?|sources?|abbreviations?|heterogeneity|test for)\b", re.I)
@@ -97,75 +96,6 @@ def data_rows(sheet: Sheet, counts: Collection[int], notes: list[str]) -> Iterat
             yield row
     if skipped:
         notes.append(f"Left out as text, not trials: {row_numbers(skipped)}.")
-
-
-def without_totals(entries: list[TrialEntry], named: bool, notes: list[str]) -> list[TrialEntry]:
-    """Leave out sums of other rows. The label alone isn't enough: one real trial is TOTAL."""
-    suspects = {i for i, entry in enumerate(entries) if _is_labelled_total(entry)}
-    last = len(entries) - 1
-    trials = [entry for i, entry in enumerate(entries) if i not in suspects]
-    everything, in_group = _sum(trials), Counter[tuple[str, int]]()
-    for entry in trials if suspects else ():
-        in_group.update({(entry.group, j): count for j, count in enumerate(entry.counts)})
-    kept: list[TrialEntry] = []
-    start = 0
-    for i, entry in enumerate(entries):
-        place = f"Row {entry.row}" + (f" ({shorten(entry.name)})" if entry.name else "")
-        if i in suspects:
-            of_group = tuple(in_group[entry.group, j] for j in range(4))
-            is_sum = any(_equals(entry, s) for s in (everything, of_group, _sum(kept[start:])))
-            start = len(kept)
-            if is_sum or (i == last and trials and _exceeds_each(entry, trials)):
-                doubt = "" if is_sum else " It is not the sum of the other rows: check them."
-                notes.append(f"{place} is a total and was left out.{doubt}")
-                continue
-            notes.append(f"{place} is named like a total but is no sum, and was kept as a trial.")
-        elif i == last and len(kept) > 1 and _equals(entry, _sum(kept)):
-            if named and not entry.name:
-                notes.append(f"{place} is the sum of the rows above it and was left out.")
-                continue
-            notes.append(f"{place} equals the sum of the rows above. Remove it if it is a total.")
-        kept.append(entry)
-    return kept
-
-
-def refuse_unchecked_totals(
-    entries: list[TrialEntry], skipped: list[TrialEntry], problems: Problems
-) -> None:
-    """A total that includes skipped trials is no sum of the rest, and would pass for a trial."""
-    first = min((entry.row for entry in skipped), default=None)
-    named = any(entry.name for entry in entries + skipped)
-    for entry in entries:
-        is_suspect = _is_labelled_total(entry) or (
-            named and not entry.name and entry is entries[-1]
-        )
-        if is_suspect and first is not None and (entry.row > first or entry is entries[0]):
-            problems.add(
-                "this may be a total, which cannot be checked once trials are left out. Remove the "
-                "row, or if it is a trial give it a name such as author and year.",
-                entry.row,
-                entry.name,
-            )
-
-
-def _is_labelled_total(entry: TrialEntry) -> bool:
-    return is_total(entry.name or entry.group)
-
-
-def _sum(entries: list[TrialEntry]) -> tuple[float, ...]:
-    return tuple(map(sum, zip(*(entry.counts for entry in entries), strict=True)))
-
-
-def _equals(entry: TrialEntry, sums: tuple[float, ...]) -> bool:
-    """Counts add up exactly, but person-time may have been rounded in each row."""
-    return len(sums) == len(entry.counts) and all(
-        math.isclose(own, total, rel_tol=0 if isinstance(own, int) else 0.005)
-        for own, total in zip(entry.counts, sums, strict=True)
-    )
-
-
-def _exceeds_each(entry: TrialEntry, others: list[TrialEntry]) -> bool:
-    return all(entry.counts[j] > other.counts[j] for other in others for j in (1, 3))
 
 
 def _is_serial(sheet: Sheet, column: int | None) -> bool:

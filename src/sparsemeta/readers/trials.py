@@ -109,6 +109,7 @@ def read_trials(
         encoding=layout.encoding,
         skip_hidden=layout.skip_hidden,
     )
+    sheet = replace(sheet, date_order=layout.date_order)
     _check_time_flags(sheet, layout, measure)
     reviewed: dict[int, export.Reviewed] = {}
     if export.is_revman(sheet):

@@ -1,5 +1,6 @@
 """Files with one row for each arm."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
@@ -17,7 +18,13 @@ from sparsemeta.readers.headings import (
     quantity,
 )
 from sparsemeta.readers.layout import Layout, TrialEntry, arm_names
-from sparsemeta.readers.layouts.arms import ArmColumns, add_arms, choose_arms, holds_totals
+from sparsemeta.readers.layouts.arms import (
+    EVERY_OTHER_ARM,
+    ArmColumns,
+    add_arms,
+    choose_arms,
+    holds_totals,
+)
 from sparsemeta.readers.numbers import is_missing
 from sparsemeta.readers.other_data import other_data
 from sparsemeta.readers.person_time import quantity_of, without_time_below
@@ -27,6 +34,9 @@ from sparsemeta.readers.sheet import Row, Sheet
 from sparsemeta.support.wording import counted
 
 ArmRows = dict[str, list[Row]]  # a trial's rows by the label of their arm
+
+# Headings of columns in which the rows of the same people differ.
+_SAME_PEOPLE = re.compile(r"outcome|endpoint|timepoint|followup|^(time|visit|(day|week|month)s?)$")
 
 
 def find_arm_column(sheet: Sheet, layout: Layout) -> int | None:
@@ -73,14 +83,20 @@ def read_long(sheet: Sheet, layout: Layout, arm: int, problems: Problems) -> lis
         f"In column '{sheet.header[arm]}', treatment is {listing(sides[0])} and control is "
         f"{listing(sides[1])}. The counts are {columns.describe(sheet)}."
     )
-    entries, others = [], []
+    entries, others, pooled = [], [], []
+    pools_doses = layout.merge_arms or EVERY_OTHER_ARM in map(str.casefold, layout.treatment)
     for group, name, rows in _split_by_year(trials, year):
         numbers = tuple(sorted(row.number for found in rows.values() for row in found))
         first = numbers[0]
         if all(rows.keys() & side for side in sides):
+            doses = [label for label in sides[0] if _are_doses(sheet, rows, label, sides[1])]
             counts = [
-                n for side in sides for n in _pool(sheet, columns, rows, side, problems, name)
+                n
+                for side in sides
+                for n in _pool(sheet, columns, rows, side, doses, pools_doses, problems, name)
             ]
+            if doses and pools_doses:
+                pooled.append(name)
             if len(counts) == 4:
                 entries.append(
                     TrialEntry(first, name, group, tuple(counts), numbers, arm_names(*sides))
@@ -89,6 +105,10 @@ def read_long(sheet: Sheet, layout: Layout, arm: int, problems: Problems) -> lis
             problems.add("this trial has only one arm. Is its name spelt alike?", first, name)
         else:
             others.append(name)
+    if pooled:
+        sheet.notes.append(
+            f"Treated arms with one label were added up as different people in {listing(pooled)}."
+        )
     if others:
         left_out = counted(len(others), "trial")
         sheet.notes.append(f"Left out {left_out} without both these arms: {listing(others)}.")
@@ -148,8 +168,25 @@ def _split_by_year(
             yield group, name, arms
 
 
+def _are_doses(sheet: Sheet, rows: ArmRows, label: str, control: list[str]) -> bool:
+    """Whether a label's rows could be arms against one control, not outcomes or a row twice."""
+    own = rows.get(label, [])
+    if len(own) < 2 or any(len(rows.get(name, ())) > 1 for name in control):
+        return False
+    differing = (h for c, h in enumerate(sheet.header) if len({row[c] for row in own}) > 1)
+    is_repeated = len({row.cells for row in own}) < len(own)
+    return not is_repeated and not any(_SAME_PEOPLE.search(key(heading)) for heading in differing)
+
+
 def _pool(
-    sheet: Sheet, columns: ArmColumns, rows: ArmRows, side: list[str], problems: Problems, name: str
+    sheet: Sheet,
+    columns: ArmColumns,
+    rows: ArmRows,
+    side: list[str],
+    doses: list[str],
+    pools_doses: bool,
+    problems: Problems,
+    name: str,
 ) -> tuple[float, ...]:
     """The events and size of one side of the comparison, over all its arms."""
     counts = []
@@ -157,9 +194,13 @@ def _pool(
         first, *repeats = rows[label]
         counts.append(columns.read(sheet, first, problems, name))
         for row in repeats:
+            if label in doses and pools_doses:
+                counts.append(columns.read(sheet, row, problems, name))
+                continue
+            way = "Pool the two with --merge-arms" if label in doses else "Add the two up"
             problems.add(
-                f"arm '{label}' is also in row {first.number}. Add the two up, or give --by if "
-                "they are different outcomes.",
+                f"arm '{label}' is also in row {first.number}. {way}, or give --by if they are "
+                "different outcomes.",
                 row.number,
                 name,
             )
