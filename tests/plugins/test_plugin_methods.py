@@ -219,3 +219,8 @@ def test_a_method_takes_person_time_only_if_it_says_so(write, fit):
     load([write("a.py", python(crude, ", measures=['IRR']")), write("INR.R", in_r)])
     for name in ("MINE", "INR"):
         assert fit(name, rates, "IRR").estimate[0] == pytest.approx(np.log(10.5 / (4 + 2 / 3)))
+
+
+def test_a_plug_ins_parameter_is_a_keyword_of_fit(write):
+    file = write("pen.py", PENALISED["pen.py"])
+    assert sparsemeta.fit("crbsi", "PEN", measure="OR", plugin=file, lam=0.125).tau2 == 0.125

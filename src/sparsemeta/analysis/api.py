@@ -67,8 +67,8 @@ def fit(
     rows = {"by": by, "where": where, "pool_repeats": pool_repeats, "skip_missing": skip_missing}
     extras = {"subgroup": subgroup, "moderator": moderator, "baseline_risk": baseline_risk}
     extras |= {f.name: more.pop(f.name) for f in fields(Extras) if f.name in more}
+    load_plugins(plugin)  # first, since their parameters are keywords too
     layout, options = split_keywords("fit", more | rows)
-    load_plugins(plugin)
     request = Request.of(
         method,
         interval,

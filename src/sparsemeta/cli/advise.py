@@ -63,9 +63,11 @@ def command(
     leave plausible. Try `sparsemeta advise crbsi`.
     """
     from sparsemeta.analysis.advice.api import advise_on, check_advisable, request_of
+    from sparsemeta.analysis.request import load_plugins
     from sparsemeta.readers.trials import read_trials
 
     with refusing_bad_input():
+        load_plugins(plugin)
         request = request_of(
             method,
             interval,

@@ -33,7 +33,7 @@ local({
   set.seed(1)
   tryCatch({
     text <- readLines(arguments[1], warn = FALSE, encoding = "UTF-8")
-    statements <- parse(text = text, keep.source = TRUE, encoding = "UTF-8")
+    statements <- parse(text = text, srcfile = srcfilecopy(arguments[1], text), keep.source = TRUE, encoding = "UTF-8")
     for (i in seq_along(statements)) {
       line <- attr(statements, "srcref")[[i]][1]
       eval(statements[[i]], globalenv())

@@ -195,7 +195,7 @@ def _decorator(kind: type[Plugin], name: str, **options: Any) -> Callable[[Funct
             Path(caller.f_code.co_filename),
             caller.f_lineno,
             arguments=arguments_of(function, kind.given),
-            doc=inspect.getdoc(function) or "",
+            doc=inspect.getdoc(getattr(function, "func", function)) or "",
             **options,
         )
         if (waiting := _waiting.get(None)) is None:

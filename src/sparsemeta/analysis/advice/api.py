@@ -235,8 +235,9 @@ def advise(
     describe the data or a method, are those of `fit`, for one meta-analysis. Raises `InputError`
     as `fit` does.
     """
-    layout, options = split_keywords("advise", more)
     files = [plugin] if isinstance(plugin, str | Path) else list(plugin or ())
+    load_plugins(files)  # first, since their parameters are keywords too
+    layout, options = split_keywords("advise", more)
     request = request_of(method, interval, files, measure=measure, **options)
     trials, *others = read_trials(data, layout, request.options.effect)
     if others:
@@ -257,8 +258,7 @@ def advise(
 def request_of(
     method: Names, interval: Names, plugins: Sequence[str | Path], **options: Any
 ) -> Request:
-    """Load the plug-ins. If no method is named, theirs join the usual candidates."""
-    load_plugins(plugins)
+    """If no method is named, those of the loaded plug-ins join the usual candidates."""
     request, files = Request.of(method, interval, **options), {Path(p).resolve() for p in plugins}
     if not request.is_default:
         return request
