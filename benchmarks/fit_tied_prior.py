@@ -81,8 +81,8 @@ def fitted(likelihoods: FloatArray, weights: FloatArray) -> FloatArray:
         return -weights @ np.log(likelihoods @ masses(Prior(tied_kinds)))
 
     start = [2, 2, np.log(0.2), np.log(0.7), np.log(2), 0.1, 0.5]
-    # These bands of the SDs keep the three normals from merging.
-    bounds = [(-5, 8), (-5, 8), *np.log([(0.05, 0.4), (0.4, 1.5), (1.5, 5)]), (0, 1), (0, 2)]
+    # These bands of the SDs keep the three normals apart. The data barely bound the widest.
+    bounds = [(-5, 8), (-5, 8), *np.log([(0.05, 0.4), (0.4, 1.5), (1.5, 2.82)]), (0, 1), (0, 2)]
     found = minimize(loss, start, bounds=bounds, options={"ftol": 1e-11})
     if not found.success:
         raise SystemExit(f"The prior could not be fitted: {found.message}")

@@ -57,9 +57,9 @@ def named_prior(name, measure, count):
         case "bartos2023", False:
             return oracle.independent(stats.t(3, 0, 0.32), stats.invgamma(1.51, 0, 0.23))
         case "tied", True:
-            return oracle.tied((0.29, 0.65, 0.06), (0.18, 0.69, 2.3), 0.09, 0.66)
+            return oracle.tied((0.3, 0.65, 0.05), (0.18, 0.71, 2.6), 0.1, 0.65)
         case "tied", False:
-            return oracle.tied((0.57, 0.415, 0.015), (0.19, 0.68, 2.5), 0.0, 0.74)
+            return oracle.tied((0.575, 0.412, 0.013), (0.19, 0.68, 2.82), 0.0, 0.73)
 
 
 def values(fit, *fields):

@@ -101,8 +101,8 @@ PRIORS: Mapping[str, NamedPrior] = {
         summary="trials differ in proportion to the effect, as in Cochrane reviews",
         origin="sparsemeta's tied one, fitted to Cochrane reviews by marginal likelihood",
         source="",
-        for_odds=tied_prior((0.29, 0.65, 0.06), (0.18, 0.69, 2.3), Tied(0.09, 0.66)),
-        for_risks=tied_prior((0.57, 0.415, 0.015), (0.19, 0.68, 2.5), Tied(0.0, 0.74)),
+        for_odds=tied_prior((0.3, 0.65, 0.05), (0.18, 0.71, 2.6), Tied(0.1, 0.65)),
+        for_risks=tied_prior((0.575, 0.412, 0.013), (0.19, 0.68, 2.82), Tied(0.0, 0.73)),
     ),
     "bartos2023": NamedPrior(
         summary="mostly small effects, as in the Cochrane database",
