@@ -129,6 +129,13 @@ def test_an_unknown_setting_is_named_and_nothing_stands_in(export, heading, flag
     assert "changed after" not in text
 
 
+def test_a_rounded_result_agrees(export):
+    path = export({"Mean": "3.03", "CI start": "1.14", "CI end": "8.07"})
+    assert "The two agree." in printed(path, "--convention", "revman")
+    path = export({"Mean": "3.05", "CI start": "1.14", "CI end": "8.07"})
+    assert "The two agree." not in printed(path, "--convention", "revman")
+
+
 def test_a_new_column_is_named_when_the_results_differ(export):
     path = export({"Shrinkage": "on", "Mean": "2.5", "CI start": "1.5", "CI end": "4"})
     text = printed(path, "--convention", "revman")

@@ -31,7 +31,7 @@ from sparsemeta.support.wording import (
     variance_text,
 )
 
-_AGREES = 1e-3  # of the larger of the limits' sizes; some exports round their results
+_AGREES = 1e-3  # of the larger of the limits' sizes, beyond the export's own rounding
 
 
 def review_section(outcome: Outcome) -> Section | None:
@@ -53,6 +53,9 @@ def review_section(outcome: Outcome) -> Section | None:
         rows.append(_row("Ours, with the review's settings", theirs))
     rows.append(_row("Ours", ours))
     lines = ["The two agree."] if is_same else list(_reasons(counterpart, review, method))
+    is_hksj = is_same and review.interval == "hksj"
+    if is_hksj and printed and printed.p_value and abs(printed.p_value - ours.p) > _AGREES:
+        lines.append("The p-value that RevMan exports is not that of its HKSJ interval.")
     if not printed:
         lines.insert(0, "The file has no pooled result for exactly these trials.")
     if unknown and not is_same:
@@ -137,10 +140,10 @@ def _agrees(e: Estimate, printed: Printed, review: Review) -> bool:
         return False
     if e.effect.is_ratio:
         return all(
-            theirs > 0 and abs(ours - math.log(theirs)) < _AGREES
+            abs(math.exp(min(ours, 700)) - theirs) <= _AGREES * theirs + printed.rounding
             for ours, theirs in zip(e.with_limits, printed[:3], strict=True)
         )
-    slack = _AGREES * max(abs(printed.ci_low), abs(printed.ci_high))
+    slack = _AGREES * max(abs(printed.ci_low), abs(printed.ci_high)) + printed.rounding
     return all(abs(a - b) <= slack for a, b in zip(e.with_limits, printed[:3], strict=True))
 
 

@@ -1,6 +1,5 @@
 """The settings of a RevMan analysis, recovered from the effects and weights that it prints."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from statistics import NormalDist
@@ -11,7 +10,7 @@ from sparsemeta.core.arrays import FloatArray
 from sparsemeta.core.counts import Tables
 from sparsemeta.core.effects import Effects
 from sparsemeta.core.measures import ODDS_RATIO, RATIOS, RISK_RATIO
-from sparsemeta.readers.revman.settings import number
+from sparsemeta.readers.revman.settings import number, rounding_of
 from sparsemeta.readers.revman.stated import Printed
 
 Counts = tuple[int, ...]  # ai, n1i, ci, n2i
@@ -32,8 +31,7 @@ def is_swapped(trials: Iterable[tuple[Counts, str]]) -> bool | None:
         return None
     tables, cells = zip(*shown, strict=True)
     values = np.array([number(cell) for cell in cells])
-    decimals = (re.search(r"[.,](\d+)$", cell) for cell in cells)
-    rounding = np.array([0.51 * 10.0 ** -max(len(d[1]) if d else 6, 2) for d in decimals])
+    rounding = np.array([rounding_of(cell) for cell in cells])
     as_given, as_swapped = (
         max(
             np.isclose(effects, values, rtol=1e-6, atol=rounding).sum() for effects in _effects(way)

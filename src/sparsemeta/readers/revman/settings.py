@@ -160,7 +160,19 @@ def printed(sheet: Sheet, row: Row) -> Printed | None:
     estimate, low, high, *statistics = (number(row[sheet.find(*name)]) for name in names)
     if estimate is None or low is None or high is None or low >= high:
         return None
-    return Printed(estimate, low, high, *statistics)
+    cells = (row[sheet.find(*name)] for name in names[:3])
+    result = Printed(estimate, low, high, *statistics)
+    return result._replace(
+        rounding=min(
+            (rounding_of(cell) for cell in cells if not cell.lstrip("-").isdecimal()), default=0
+        )
+    )
+
+
+def rounding_of(cell: str) -> float:
+    """A little over half a unit in the last place. RevMan prints at least two decimals."""
+    decimals = re.search(r"[.,](\d+)$", cell)
+    return 0.51 * 10.0 ** -max(len(decimals[1]) if decimals else 6, 2)
 
 
 def number(cell: str) -> float | None:

@@ -27,6 +27,7 @@ class Printed(NamedTuple):
     p_value: float | None = None
     pi_low: float | None = None
     pi_high: float | None = None
+    rounding: float = 0.0  # by how much the estimate and its limits may have been rounded
 
 
 class UnknownSetting(NamedTuple):
