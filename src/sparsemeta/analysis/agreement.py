@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from sparsemeta.analysis.common_effect import MANTEL_HAENSZEL
 from sparsemeta.analysis.estimates import Estimate
 from sparsemeta.analysis.meta_analysis import MetaAnalysis
 from sparsemeta.readers.problems import listing
@@ -68,28 +67,24 @@ class SizeConflict:
         large, small = order[:count], order[count:]
         if len(small) < 2 or sizes[large].mean() < LARGER * sizes[small].mean():
             return None
-        uncorrected = analysis.uncorrected(MANTEL_HAENSZEL)
-        found = cls(
-            uncorrected.part(large.tolist(), MANTEL_HAENSZEL),
-            uncorrected.part(small.tolist(), MANTEL_HAENSZEL),
-            float(shares[count - 1]),
-        )
-        return (
-            found if _p_of_difference(found.large.leading, found.small.leading) < SIZE_P else None
-        )
+        parts = analysis.part(large.tolist()), analysis.part(small.tolist())
+        if _p_of_difference(parts[0].these_trials, parts[1].these_trials) < SIZE_P:
+            return cls(*parts, float(shares[count - 1]))
+        return None
 
 
 def size_warning(conflict: SizeConflict) -> str:
     def effect(part: MetaAnalysis) -> str:
-        e, ratio = part.leading, part.measure.is_ratio
+        e, ratio = part.these_trials, part.measure.is_ratio
         decimals = decimals_for([e.estimate, e.ci_high])
         value, low, high = (effect_text(x, ratio, decimals) for x in e.with_limits)
         return f"{value} ({low} to {high})"
 
     names = conflict.large.trials.names
+    largest = listing(names) if len(names) == 1 else f"the {len(names):,} largest"
     return (
-        f"Large and small trials disagree. By {MANTEL_HAENSZEL.title}, the "
-        f"{conflict.large.measure.words} is {effect(conflict.large)} in {listing(names, 3)}, with "
+        "Large and small trials disagree. The common "
+        f"{conflict.large.measure.words} is {effect(conflict.large)} in {largest}, with "
         f"{conflict.share_text} of the events, and {effect(conflict.small)} in the "
         f"{conflict.small.trials.tables.k:,} smaller trials. An average across settings leans on "
         "the small ones, so look for bias in them, and for other differences, before using it."

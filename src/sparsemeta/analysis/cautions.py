@@ -55,7 +55,7 @@ def data_warnings(trials: TrialSet, batch: Batch) -> Iterator[str]:
 
 def interval_warnings(batch: Batch, lead_interval: str, asked: Sequence[str]) -> Iterator[str]:
     """`lead_interval` is the kind of the leading estimate's, and `asked` those that were named."""
-    if batch.tables.double_zero.all():
+    if batch.has_no_contrast[0]:
         return
     k = int(batch.kept_counts.sum())
     if 1 < k < FEW_TRIALS and lead_interval != "credible":

@@ -14,7 +14,8 @@ from sparsemeta.support.wording import joined, ratio_text
 RIB = lookup("RIB")
 OWN = "your own"
 _LARGE_RATIO = 5.0  # up to here RIB's interval was shown to hold its level
-_FAR = math.log(1.2)
+# A shift of the log ratio is far if over the first and half a posterior SD, or over the second.
+_NOTABLE, _FAR = math.log(1.2), math.log(1.5)
 _FEW_TRIALS, _FEW_EVENTS = 4, 3
 
 
@@ -103,11 +104,13 @@ def _pull_warning(analysis: MetaAnalysis) -> str:
         other = "with a nearly flat prior on the effect"
     else:
         free, other = _under(analysis, _VAGUE).estimate, "with a vague prior"
-    if not abs(free - own) > _FAR:
-        return ""
-    what = "its prior has moved the estimate far"
-    if abs(free) > max(math.log(_LARGE_RATIO), abs(own)):
+    shift = abs(free - own)
+    if shift > _NOTABLE and abs(free) > max(math.log(_LARGE_RATIO), abs(own)):
         what = "these trials point to a very large effect, which its prior pulls toward none"
+    elif shift > min(max(_NOTABLE, analysis.leading.se / 2), _FAR):
+        what = "its prior has moved the estimate far"
+    else:
+        return ""
     return (
         f"RIB: {what}. It gives {ratio_text(own)}, and {other} {ratio_text(free)} "
         "(--table priors compares priors)."

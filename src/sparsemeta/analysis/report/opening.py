@@ -25,6 +25,8 @@ def opening(outcome: Outcome) -> str:
 def _without_answer(outcome: Outcome) -> str:
     if outcome.trials.tables.double_zero.all():
         return "No method gives an estimate for these trials, as none of them has an event."
+    if outcome.batch.has_no_contrast[0]:
+        return "No method gives an estimate for these trials, as each has no events or only events."
     return "No method gives an estimate for these trials."
 
 
@@ -86,9 +88,9 @@ def _elsewhere(outcome: Outcome) -> str:
 def _size_conflict(outcome: Outcome) -> str:
     if not (conflict := outcome.size_conflict):
         return ""
-    large, small = conflict.large.leading, conflict.small.leading
+    large, small = conflict.large.these_trials, conflict.small.these_trials
     count, others = conflict.large.trials.tables.k, conflict.small.trials.tables.k
-    largest = "the largest" if count == 1 else f"the {count:,} largest"
+    largest = "the largest" if count == 1 else f"the {count:,} largest together"
     largest += f", with {conflict.share_text} of the events,"
     if large.direction and large.direction == small.direction:
         if outcome.tally.shared_direction:
@@ -131,9 +133,10 @@ def _despite_conflict(outcome: Outcome) -> str:
     here, mean = outcome.these_trials.direction, outcome.across_settings.direction
     together = f"Taken together they found {_EVENTS[here] if here else 'no clear difference'}"
     if mean and mean != here:
+        cause = "small trials more weight" if outcome.size_conflict else "them more equal weights"
         return (
             f"{together}, and their average across settings points to {_EVENTS[mean]} only "
-            "because it gives small trials more weight."
+            f"because it gives {cause}."
         )
     if mean:
         return (
@@ -144,4 +147,4 @@ def _despite_conflict(outcome: Outcome) -> str:
         return "They can't show how large the effect is on average elsewhere."
     if here:
         return f"{together}, but they leave open whether that holds on average across settings."
-    return f"{together}, which may hide a benefit in some settings and a harm in others."
+    return f"{together}, which may hide a real effect in some settings."

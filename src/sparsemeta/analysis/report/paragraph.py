@@ -80,7 +80,8 @@ def _quoted(outcome: Outcome, scope: Scope) -> Iterator[Answer]:
             if subgroups.between(e)[0]:
                 yield outcome.answer_by(subgroups.tested_by(e.method))
     if outcome.size_conflict:
-        yield outcome.size_conflict.large.answers[0]
+        yield outcome.size_conflict.large.common_answer
+        yield outcome.size_conflict.small.common_answer
     if repeated := repeated_review(outcome):
         yield repeated
     if scope.shows("sensitivity", outcome):
@@ -213,8 +214,8 @@ def _further(outcomes: Sequence[Outcome], scope: Scope, cite: Citations) -> Iter
     yield from _regressions(outcomes)
     if any(each.size_conflict for each in outcomes):
         yield (
-            f"We compared the largest trials, which held at least half of the events, with the "
-            f"others, by a z test of their estimates by {MANTEL_HAENSZEL.name}."
+            "We compared the largest trials, which held at least half of the events, with the "
+            "others, by a z test of their common effects."
         )
     tested = [each for each in outcomes if scope.shows("asymmetry", each)]
     ways = []
