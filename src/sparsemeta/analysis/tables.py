@@ -108,7 +108,16 @@ def _weights(outcome: Outcome) -> Iterator[Row]:
                 "ci_high": high[i],
                 "weight": float(weights.percent[i]),
                 "weight_kind": weights.kind,
+                "note": _trial_note(outcome, i),
             }
+
+
+def _trial_note(outcome: Outcome, i: int) -> str:
+    if outcome.measure.is_ratio and outcome.trials.tables.double_zero[0, i]:
+        if math.isnan(outcome.trial_effects[0, i]):
+            return "no event in either arm"
+        return "no event in either arm, so the ratio comes from the continuity correction alone"
+    return "the effect has a continuity correction" if outcome.is_corrected[i] else ""
 
 
 def _absolute(outcome: Outcome) -> Iterator[Row]:

@@ -13,6 +13,7 @@ from sparsemeta.core.arrays import BoolArray, FloatArray
 from sparsemeta.core.batch import Batch
 from sparsemeta.core.counts import Tables
 from sparsemeta.core.fit import Status
+from sparsemeta.core.measures import MEASURES
 from sparsemeta.core.options import Options
 from sparsemeta.core.pairs import Pairs, reported
 from sparsemeta.estimators.bivariate.fitting import fit_pairs
@@ -20,22 +21,22 @@ from sparsemeta.readers.layouts.two_outcomes import PairedOutcomes
 from sparsemeta.readers.problems import listing
 from sparsemeta.reporting.row_formats import as_text
 from sparsemeta.support.wording import (
-    MEASURE_NAMES,
     counted,
     decimals_for,
     effect_text,
     interval_text,
-    is_ratio,
     level_text,
     variance_text,
 )
 
 _COUNTS = ("k", "k1", "k2", "k_both")
+# fmt: off
 _ESTIMATES = (
-    *("estimate1", "se1", "ci_low1", "ci_high1", "estimate2", "se2", "ci_low2", "ci_high2"),
-    *("covariance", "difference", "difference_se", "ci_low", "ci_high"),
-    *("tau2_1", "tau2_2", "between_covariance"),
+    "estimate1", "se1", "ci_low1", "ci_high1", "estimate2", "se2", "ci_low2", "ci_high2",
+    "covariance", "difference", "difference_se", "ci_low", "ci_high",
+    "tau2_1", "tau2_2", "between_covariance",
 )
+# fmt: on
 
 
 @dataclass(frozen=True)
@@ -51,10 +52,10 @@ class Analysis:
 
     @property
     def ratio(self) -> bool:
-        return self.measure is not None and is_ratio(self.measure)
+        return self.measure is not None and MEASURES[self.measure].is_ratio
 
     def text(self) -> str:
-        quantity = MEASURE_NAMES[self.measure].capitalize() if self.measure else "Estimate"
+        quantity = MEASURES[self.measure].words.capitalize() if self.measure else "Estimate"
         se = "SE of log" if self.ratio else "SE"
         header = ["Method", "Outcome", "k", quantity, f"{level_text(self.level)} CI", se, "tau2"]
         errors = [row[name] for row in self.rows for name in ("se1", "se2")]

@@ -7,9 +7,10 @@ from matplotlib.figure import Figure
 from scipy.special import ndtri
 
 from sparsemeta.analysis.bivariate.analysis import Analysis
+from sparsemeta.core.measures import MEASURES
 from sparsemeta.core.pairs import reported
 from sparsemeta.reporting.figures.forest import Line, forest_plot
-from sparsemeta.support.wording import MEASURE_NAMES, level_text
+from sparsemeta.support.wording import level_text
 
 _UNKNOWN = (
     "An open square marks a study whose within-study correlation is unknown. Its interval is drawn "
@@ -22,7 +23,7 @@ def difference_plot(analyses: Sequence[Analysis], title: str = "") -> Figure:
     first = analyses[0]
     one, other = first.outcomes.labels
     if first.measure and first.ratio:
-        axis_label = f"Ratio of the two {MEASURE_NAMES[first.measure]}s"
+        axis_label = f"Ratio of the two {MEASURES[first.measure].words}s"
     else:
         axis_label = "Difference between the two effects"
     contrast = "Ratio" if first.ratio else "Difference"

@@ -39,7 +39,11 @@ class Section:
         blocks = ["\n".join(filter(None, [self.title, *map(wrapped, self.paragraphs)]))]
         if self.table:
             rows = [[_narrowed(row[0]), *row[1:]] for row in self.table.rows]
-            blocks.append(as_text(self.table.header, rows, self.table.left))
+            table = as_text(self.table.header, rows, self.table.left)
+            if self.title and not self.paragraphs:
+                blocks[0] += f"\n{table}"
+            else:
+                blocks.append(table)
         blocks.append("\n".join(wrapped(note, "  ") for note in self.notes))
         return "\n\n".join(filter(None, blocks))
 
