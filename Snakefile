@@ -8,4 +8,4 @@ rule default:
     """The same as `all`: Snakemake takes no default target from an included file."""
     default_target: True
     input:
-        outputs_of(config["targets"]),
+        results=outputs_of(config["targets"]),

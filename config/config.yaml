@@ -4,6 +4,7 @@ name: main
 targets: [martin2020]
 seed: 2020
 replicates: 1000
+batches: 1
 
 design:
   risk: [very_rare_up, rare_up, common_up]
@@ -23,9 +24,11 @@ corrections: [constant]
 convention: thesis
 options: {}
 solvers: converged
-keep_fits: false
+metrics: []
+keep_fits: true
 publish_any_replicates: false
 figures: [chapter_8]
 
 plugins: []
+depends_on: []
 studies: {}

@@ -1,7 +1,6 @@
 # Every stage on a handful of cells. It shows that the workflow runs; its numbers mean little.
 name: smoke
 replicates: 20
-keep_fits: true
 design:
   risk: [rare_up]
   sizes: [small_and_large]

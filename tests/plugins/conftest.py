@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 
 from sparsemeta.estimators import registry
-from sparsemeta.planning import memory, plugins
+from sparsemeta.planning import plugins
+from sparsemeta.support import memory
 
 
 @pytest.fixture(autouse=True)

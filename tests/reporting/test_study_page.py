@@ -39,7 +39,7 @@ def build(directory, paper):
     figures = [directory / f"figure_{number}.png" for number in (10, 2)]
     finding = Finding("Section 1", MARKUP, "a rule", Verdict.NOT_REPLICATED, "the evidence")
     card = Scorecard(paper, "A small run.", [finding], [Number("Table 1", MARKUP, 1, 1.001)])
-    card.write(Job((), (stored, directory / "replication.md")))
+    card.write(stored, directory / "replication.md")
     Table(MARKUP, pd.DataFrame({"study": [MARKUP]})).write(table)
     for figure in figures:
         imsave(figure, [[0, 1]])

@@ -24,7 +24,7 @@ def test_the_config_is_still_accepted():
 
 def test_the_metrics_open_whole_and_follow_from_the_stored_fits():
     performance = results.read(STORED / "performance.parquet")
-    (counts,), (fits,) = (archive.records(STORED / name) for name in ("counts.zip", "fits.zip"))
+    (counts,), (fits,) = (archive.Archive(STORED / name) for name in ("counts.zip", "fits.zip"))
     sample, fit = encoding.to_sample(counts), encoding.to_fits(fits)["DL/constant"]
 
     assert " ".join(performance.columns) == (

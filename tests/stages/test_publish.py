@@ -3,9 +3,8 @@ from pathlib import Path
 import pytest
 from PIL import Image
 
-from sparsemeta.stages import publish
+from sparsemeta.stages import manifest, publish
 from sparsemeta.support.files import write_text
-from sparsemeta.support.job import Job
 
 SNAPSHOT = Path("reports/published")
 
@@ -19,16 +18,21 @@ def _a_full_run_and_an_old_snapshot(tmp_path, monkeypatch):
     write_text(files["README.md"], "after")
     write_text("reports/x/a/results", "numbers")
     Image.new("RGBA", (3, 2), (7, 90, 200)).save(files["figures/new.png"])
-    inputs = tuple(map(Path, [*files.values(), "reports/x/a/results"]))
-    job = Job(inputs, (Path("reports/x/manifests/a.json"),))
-    publish.write_manifest(job, "reports/x/a", files, {"design": "all", "replicates": [1000]})
+    manifest.write(
+        list(map(Path, files.values())),
+        [Path("reports/x/a/results")],
+        Path("reports/x/manifests/a.json"),
+        folder="reports/x/a",
+        files=files,
+        settings={"design": "all", "replicates": [1000]},
+    )
 
 
 def refresh(*names, design="all", replicates=1000, **options):
     settings = {"design": design, "replicates": [replicates]}
     shared = {"settings": settings, "config": "full.yaml", "finish": None}
     studies = [{"name": name, "place": name, **shared} for name in names]
-    publish.publish(Job((), ()), str(SNAPSHOT), studies, **options)
+    publish.publish(snapshot=str(SNAPSHOT), studies=studies, **options)
 
 
 def test_a_study_replaces_its_own_files_and_no_others(capsys):

@@ -1,5 +1,6 @@
 """From a small simulation of each paper to its scorecard, and the configs that describe them."""
 
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -12,10 +13,10 @@ from sparsemeta.reporting.scorecard.card import Scorecard
 from sparsemeta.reporting.scorecard.checks import Verdict
 from sparsemeta.simulation import results
 from sparsemeta.simulation.grid import cells
-from sparsemeta.studies.bakbergenuly2017 import design, scorecard, tables
+from sparsemeta.studies.bakbergenuly2017 import design, scorecard
+from sparsemeta.studies.bakbergenuly2017.summary import write as write_summary
 from sparsemeta.studies.bakbergenuly2019 import means
 from sparsemeta.studies.bakbergenuly2019 import scorecard as risk_ratio_scorecard
-from sparsemeta.support.job import Job
 
 ROOT = Path(__file__).parents[2]
 
@@ -27,7 +28,7 @@ def run(folder, paper, grid, methods, analyses, options, **more):
 
 
 def verdict(write, inputs, folder):
-    write(Job(inputs, (folder / "scorecard.json", folder / "replication.md")))
+    write(*inputs, folder / "scorecard.json", folder / "replication.md")
     findings = Scorecard.read(folder / "scorecard.json").findings
     return lambda words: next(f.verdict for f in findings if words in f.statement)
 
@@ -46,14 +47,14 @@ def test_2017_scorecard_judges_what_the_run_holds(tmp_path):
         tmp_path, "bakbergenuly2017", grid, design.METHODS, analyses, options, metrics=metrics
     )
     # A scenario may be in both the design and the spot checks.
-    of = verdict(scorecard.write, (scores[0], scores[0]), tmp_path)
+    of = verdict(partial(scorecard.write, spot_checks=[scores[0]]), [scores[0]], tmp_path)
     assert of("Rho is underestimated") is Verdict.REPLICATED
     assert of("Breslow-Day is the least biased") is Verdict.REPLICATED
     assert of("the paper's own formula") is Verdict.CONTRADICTED
     assert of("With five studies") is Verdict.NOT_CHECKABLE
     assert of("are overdispersed") is Verdict.REPLICATED
 
-    tables.write_summary(Job(scores, (tmp_path / "summary.csv.gz",)))
+    write_summary(scores[0], tmp_path / "summary.csv.gz")
     summary = pd.read_csv(tmp_path / "summary.csv.gz")
     assert len(summary) == 2 * len(design.METHODS)
     assert (summary["or_relative_bias"] > summary["theta_bias"]).all()  # Jensen's inequality
@@ -63,13 +64,13 @@ def test_2019_large_trials_recover_the_restricted_moments(tmp_path):
     grid = {"restriction": ["point_mass", "truncation"], "control_risk": [0.3], "tau2": [0.1]}
     grid |= {"k": [30], "trial_size": [100_000], "theta": [1.0]}
     scores = run(tmp_path, "bakbergenuly2019", grid, ["PM"], {}, {"correction": "always"})
-    means.write(Job(scores, (tmp_path / "means.parquet",)))
+    means.write(*scores, tmp_path / "means.parquet")
     found = results.read(tmp_path / "means.parquet").pivot(
         index=["restriction", "metric"], columns="method", values="value"
     )
     assert len(found) == 10
     assert list(found["PM"]) == pytest.approx(list(found["exact"]), abs=0.006)
-    of = verdict(risk_ratio_scorecard.write, (*scores, tmp_path / "means.parquet"), tmp_path)
+    of = verdict(risk_ratio_scorecard.write, (scores[1], tmp_path / "means.parquet"), tmp_path)
     assert of("misses the nominal tau2") is Verdict.REPLICATED
     assert of("misses the variance of the effects") is Verdict.CONTRADICTED
     assert of("Cochrane") is Verdict.UNJUDGED

@@ -15,17 +15,18 @@ from types import SimpleNamespace
 import pytest
 
 from sparsemeta.planning import resuming
-from sparsemeta.planning.forecast import Forecast, Job, duration_text, size_text
+from sparsemeta.planning.costs import Work
+from sparsemeta.planning.forecast import Forecast, duration_text, size_text
 from sparsemeta.planning.progress import Display, time_left
 
 SNAKEFILE = """
 from snakemake.exceptions import WorkflowError
-from sparsemeta.planning.forecast import Forecast, Job
+from sparsemeta.planning.costs import Work
 
 config["name"] = "small"
 RESULTS = REPORTS = "."
-FORECAST = Forecast({"a.part": Job("part", ["Snakefile"], 7200, float(config.get("size", 1)))})
 include: "%s/workflow/rules/progress.smk"
+FORECAST.jobs = {"a.part": Work(7200, float(config.get("size", 1))), "b.part": Work(3, 0)}
 
 rule page:
     input: "a.part", "b.part"
@@ -121,22 +122,13 @@ def test_a_dry_run_of_the_thesis_gives_its_cost(project, tmp_path):
     assert re.search(r"Expect roughly [\d.]+ (min|h) of CPU time and [\d.]+ GB of disk", printed)
 
 
-def test_the_forecast_counts_only_what_is_left_to_do(tmp_path, monkeypatch):
+def test_the_forecast_counts_only_the_disk_that_is_added(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for age, name in enumerate(["call", "done", "stale", "new call"]):
-        Path(name).write_bytes(bytes(100))
-        os.utime(name, (age, age))
-    forecast = Forecast(
-        {
-            "done": Job("simulate", ["call"], 1, 1e9),
-            "stale": Job("simulate", ["new call"], 2, 1e6),
-            "missing": Job("fit", ["call", "done"], 4, 1e6),
-        }
-    )
+    Path("replaced").write_bytes(bytes(100))
+    forecast = Forecast(lambda: {"replaced": Work(2, 1e6), "missing": Work(4, 1e6)})
 
-    assert forecast.seconds({"simulate": 1, "fit": 1, "total": 2}) == {"stale": 2, "missing": 4}
-    assert "done" in forecast.seconds({"simulate": 2})  # as under --forceall
     assert forecast.growth() == 2e6 - 100 + 20e6
+    assert Forecast(lambda: {"figure": Work(3, 0)}).growth() == 0
 
 
 def test_the_time_left_follows_the_pace_of_the_machine():
@@ -148,9 +140,12 @@ def test_the_time_left_follows_the_pace_of_the_machine():
 def test_a_terminal_gets_one_line_that_is_redrawn():
     screen = io.StringIO()
     screen.isatty = lambda: True
-    display = Display(Forecast(), screen, has_screen=True)
+    display = Display(
+        Forecast(lambda: {str(job): Work(1, 0) for job in range(50)}), screen, has_screen=True
+    )
     events = [{"event": "run_info", "stats": {"total": 50}}]
     for done in range(1, 50):
+        events += [{"event": "job_info", "jobid": done, "output": [str(done)]}]
         events += [{"event": "job_finished", "job_id": done}]
         events += [{"event": "progress", "done": done, "total": 50}]
     for event in events:

@@ -24,7 +24,7 @@ def stored_cell(smoke):
     """The counts of CELL, and its fits by method."""
     folder = smoke / "results/smoke/martin2020"
     files = [*folder.glob("counts/*.zip"), *folder.glob("fits/*/*.zip")]
-    for counts, *bundles in zip(*map(archive.records, files), strict=False):
+    for counts, *bundles in zip(*map(archive.Archive, files), strict=False):
         if counts.description["cells"][0].items() >= {"tau2": 0.4, "k": 5}.items():
             fits = [encoding.to_fits(bundle).items() for bundle in bundles]
             by_method = {key.partition("/")[0]: fit for bundle in fits for key, fit in bundle}

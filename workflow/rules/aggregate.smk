@@ -1,32 +1,52 @@
+def main_version(wildcards):
+    run = PLAN.simulation_in(wildcards.folder)
+    return FILES.to_aggregate(run, run.main_solvers)
+
+
+def as_run_version(wildcards):
+    return FILES.to_aggregate(PLAN.simulation_in(wildcards.folder), "as-run")
+
+
 rule aggregate:
-    """Gather a simulation's scores (stages/aggregate.py)."""
+    """Gather the scores of all shards in one table, with a record of the run."""
     input:
-        lambda wildcards: scores_of(simulation_at(wildcards), simulation_at(wildcards).main_solvers),
+        code=lambda wildcards: main_version(wildcards).code,
+        settings=lambda wildcards: main_version(wildcards).settings,
+        scores=lambda wildcards: main_version(wildcards).scores,
+        planned=lambda wildcards: main_version(wildcards).planned,
     output:
-        f"{REPORTS}/{{at}}performance.parquet",
-        f"{REPORTS}/{{at}}scenarios.parquet",
-        f"{REPORTS}/{{at}}run.json",
+        performance="{folder}/performance.parquet",
+        scenarios="{folder}/scenarios.parquet",
+        record="{folder}/run.json",
     log:
-        f"{LOGS}/{{at}}aggregate.log",
+        f"{LOGS}/{{folder}}/aggregate.log",
     wildcard_constraints:
-        at=one_of(at(run.folder) for run in SIMULATIONS.values()),
+        folder=one_of(run.folder for run in PLAN.simulations.values()),
     conda:
         ENVIRONMENT
     shell:
-        RUN
+        "python3 -m sparsemeta.stages.aggregate --code {input.code:q} --settings {input.settings:q}"
+        " --scores {input.scores:q} --planned {input.planned:q}"
+        " --performance {output.performance:q} --scenarios {output.scenarios:q}"
+        " --record {output.record:q} >{log:q} 2>&1"
 
 
 rule aggregate_as_run:
     """With `solvers: both`, the same rows from the solvers as they ran."""
     input:
-        lambda wildcards: scores_of(simulation_at(wildcards), "as-run"),
+        code=lambda wildcards: as_run_version(wildcards).code,
+        settings=lambda wildcards: as_run_version(wildcards).settings,
+        scores=lambda wildcards: as_run_version(wildcards).scores,
+        planned=lambda wildcards: as_run_version(wildcards).planned,
     output:
-        f"{REPORTS}/{{at}}performance_as_run.parquet",
+        performance="{folder}/performance_as_run.parquet",
     log:
-        f"{LOGS}/{{at}}aggregate_as_run.log",
+        f"{LOGS}/{{folder}}/aggregate_as_run.log",
     wildcard_constraints:
-        at=one_of(at(run.folder) for run in SIMULATIONS.values() if run.solvers == "both"),
+        folder=one_of(run.folder for run in PLAN.simulations.values() if run.solvers == "both"),
     conda:
         ENVIRONMENT
     shell:
-        RUN
+        "python3 -m sparsemeta.stages.aggregate --code {input.code:q} --settings {input.settings:q}"
+        " --scores {input.scores:q} --planned {input.planned:q}"
+        " --performance {output.performance:q} >{log:q} 2>&1"

@@ -1,31 +1,99 @@
-FIGURES = {entry.png: entry for each in STUDIES.values() for entry in each.figures.by_stem.values()}
-OWNERS = {
-    entry.png: each.name for each in STUDIES.values() for entry in each.figures.by_stem.values()
-}
+# Each figure is an entry of a catalogue, and is redrawn when its own entry or its code changes.
+
+for each in PLAN.studies.values():
+    for entry in each.figures.by_stem.values():
+        PLAN.settings(entry.png.removesuffix(".png"), spec=entry.spec)
+
+
+def study_and_figure(wildcards):
+    return PLAN.figures[f"{wildcards.figure}.png"]
+
+
+def figure_of(wildcards):
+    return study_and_figure(wildcards)[1]
+
+
+def reported_figure():
+    return report(
+        "{figure}.png",
+        caption=str(ROOT / "workflow/report/figure.rst"),
+        category=lambda wildcards: study_and_figure(wildcards)[0].name,
+        subcategory=lambda wildcards: figure_of(wildcards).chapter,
+        labels=lambda wildcards: {"figure": figure_of(wildcards).title},
+    )
+
+
+def drawn_by(name):
+    """A pattern for the path of each figure that the rule draws, without its suffix."""
+    entries = [entry for _, entry in PLAN.figures.values() if entry.rule == name]
+    return one_of(entry.png.removesuffix(".png") for entry in entries)
 
 
 rule figure:
-    """Draw one entry of a catalogue in config/figures (stages/figure.py and its neighbours)."""
+    """Draw a figure of panels."""
     input:
-        figure_call,
-        lambda wildcards: figure_at(wildcards).sources,
+        code=PLAN.code("sparsemeta.stages.figure"),
+        settings=FILES.settings("{figure}"),
+        results=lambda wildcards: figure_of(wildcards).results,
+        scenarios=lambda wildcards: figure_of(wildcards).scenarios,
     output:
-        report(
-            f"{REPORTS}/{{at}}figures/{{figure}}.png",
-            caption=str(ROOT / "workflow/report/figure.rst"),
-            category=lambda wildcards: OWNERS[figure_at(wildcards).png],
-            subcategory=lambda wildcards: figure_at(wildcards).chapter,
-            labels=lambda wildcards: {"figure": figure_at(wildcards).title},
-        ),
-        f"{REPORTS}/{{at}}figures/{{figure}}.pdf",
+        png=reported_figure(),
+        pdf="{figure}.pdf",
     log:
-        f"{LOGS}/{{at}}figures/{{figure}}.log",
+        f"{LOGS}/{{figure}}.log",
     wildcard_constraints:
-        at=one_of(at(each.folder) for each in STUDIES.values()),
-        figure=one_of(entry.stem for entry in FIGURES.values()),
+        figure=drawn_by("figure"),
     conda:
         ENVIRONMENT
     params:
-        caption=lambda wildcards: figure_at(wildcards).caption,
+        caption=lambda wildcards: figure_of(wildcards).caption,
     shell:
-        RUN
+        "python3 -m sparsemeta.stages.figure --settings {input.settings:q}"
+        " --results {input.results:q} --scenarios {input.scenarios:q}"
+        " --png {output.png:q} --pdf {output.pdf:q} >{log:q} 2>&1"
+
+
+rule overview_figure:
+    """Draw a figure that sums up a whole grid."""
+    input:
+        code=PLAN.code("sparsemeta.stages.overview_figure"),
+        settings=FILES.settings("{figure}"),
+        results=lambda wildcards: figure_of(wildcards).results,
+    output:
+        png=reported_figure(),
+        pdf="{figure}.pdf",
+    log:
+        f"{LOGS}/{{figure}}.log",
+    wildcard_constraints:
+        figure=drawn_by("overview_figure"),
+    conda:
+        ENVIRONMENT
+    params:
+        caption=lambda wildcards: figure_of(wildcards).caption,
+    shell:
+        "python3 -m sparsemeta.stages.overview_figure --settings {input.settings:q}"
+        " --results {input.results:q}"
+        " --png {output.png:q} --pdf {output.pdf:q} >{log:q} 2>&1"
+
+
+rule zipper_figure:
+    """Draw each replicate's interval in a few cells."""
+    input:
+        code=PLAN.code("sparsemeta.stages.zipper_figure"),
+        settings=FILES.settings("{figure}"),
+        results=lambda wildcards: figure_of(wildcards).results,
+    output:
+        png=reported_figure(),
+        pdf="{figure}.pdf",
+    log:
+        f"{LOGS}/{{figure}}.log",
+    wildcard_constraints:
+        figure=drawn_by("zipper_figure"),
+    conda:
+        ENVIRONMENT
+    params:
+        caption=lambda wildcards: figure_of(wildcards).caption,
+    shell:
+        "python3 -m sparsemeta.stages.zipper_figure --settings {input.settings:q}"
+        " --results {input.results:q}"
+        " --png {output.png:q} --pdf {output.pdf:q} >{log:q} 2>&1"

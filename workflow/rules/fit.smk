@@ -1,15 +1,22 @@
+def fit_minutes(wildcards, attempt):
+    work = costs.fitting(simulation_of(wildcards), wildcards.shard, wildcards.bundle)
+    return work.minutes_to_request(attempt)
+
+
 rule fit:
-    """Fit a method, or a bundle from one module, to one shard, and score it (stages/fit.py)."""
+    """Fit a method, or a bundle from one module, to one batch of a shard, or to a part of that."""
     input:
-        fit_call,
-        COUNTS,
+        code=FILES.code("{simulation}/fit/{bundle}"),
+        settings=FILES.settings("{simulation}/fit/{bundle}"),
+        counts=FILES.counts,
     output:
-        FITS,
+        fits=FILES.fits if config["keep_fits"] else temp(FILES.fits),
     log:
-        f"{LOGS}/{{simulation}}/fit/{{bundle}}/{{shard}}.log",
+        f"{LOGS}/{{simulation}}/fit/{{bundle}}/{{shard}}.batch{{batch}}.{{part}}.log",
     conda:
         ENVIRONMENT
     resources:
-        runtime=minutes_for(6),
+        runtime=fit_minutes,
     shell:
-        RUN
+        "python3 -m sparsemeta.stages.fit --code {input.code:q} --settings {input.settings:q}"
+        " --counts {input.counts:q} --part {wildcards.part} --fits {output.fits:q} >{log:q} 2>&1"

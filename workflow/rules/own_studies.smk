@@ -1,37 +1,29 @@
 # The studies that a user's config declares. They take the same path as those in workflow/studies.
 
-# Names of folders in REPORTS and RESULTS, and of rules.
-TAKEN = [
-    *("figures", "tables", "explorer", "manifests", "logs", "calls", "catalogues", "default"),
-    *(
-        "all",
-        "all_studies",
-        "simulate",
-        "fit",
-        "aggregate",
-        "figure",
-        "page",
-        "manifest",
-        "publish",
-    ),
-]
+from sparsemeta.planning import own_figures, own_studies
+
 OVERALL_TABLES = ["estimates", "intervals", "failures"]
 
-for name in config["studies"]:
+for name, entry in config["studies"].items():
     folder = f"{REPORTS}/{name}"
-    main = own_simulation(name, folder)
+    try:
+        own_studies.check_name(name, [*PLAN.studies, *PLAN.simulations])
+        design = own_studies.design_of(name, config, PLAN.simulations.values(), ROOT)
+    except ConfigError as error:
+        raise WorkflowError(str(error)) from None
+    main = simulation(name, folder, **design)
     study(
         name,
         folder,
-        title=config["studies"][name].get("title", name),
+        title=entry.get("title", name),
         lead=own_studies.lead(main),
+        simulations=[main],
         results=main.outputs,
-        start={"metric": "coverage", "methods": main.methods},
+        start={"metric": "coverage", "methods": main.method_names},
         figures=catalogue(
-            name,
+            Path(entry["figures"]) if "figures" in entry else own_figures.catalogue(main),
             folder,
-            data={"performance": main.performance},
-            path=own_studies.write_catalogue(main, f"{RESULTS}/catalogues"),
+            data={"performance": main.performance, "scenarios": main.scenarios},
         ),
         tables=table_files(folder, OVERALL_TABLES),
         is_replication=False,
@@ -42,10 +34,10 @@ for name in config["studies"]:
 rule overall_tables:
     """Each method over all cells, and why fits failed."""
     input:
-        call("stages.overall_tables:write"),
-        f"{REPORTS}/{{study}}/performance.parquet",
+        code=PLAN.code("sparsemeta.stages.overall_tables"),
+        performance=f"{REPORTS}/{{study}}/performance.parquet",
     output:
-        table_files(f"{REPORTS}/{{study}}", OVERALL_TABLES),
+        tables=table_files(f"{REPORTS}/{{study}}", OVERALL_TABLES),
     log:
         f"{LOGS}/{{study}}/tables.log",
     wildcard_constraints:
@@ -53,4 +45,5 @@ rule overall_tables:
     conda:
         ENVIRONMENT
     shell:
-        RUN
+        "python3 -m sparsemeta.stages.overall_tables --performance {input.performance:q}"
+        " --tables {output.tables:q} >{log:q} 2>&1"

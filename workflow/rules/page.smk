@@ -1,35 +1,49 @@
-PAGES = one_of(at(each.folder) for each in STUDIES.values() if each.title)
+PAGES = [each for each in PLAN.studies.values() if each.title]
+for each in PAGES:
+    PLAN.settings(f"{each.folder}/explorer", start=each.start)
+    PLAN.settings(f"{each.folder}/page", **each.page_settings)
+
+
+def page_of(wildcards):
+    return PLAN.page_in(wildcards.folder)
 
 
 rule explorer:
-    """Pack a study's results for the explorer on its page (stages/explorer.py)."""
+    """Pack a study's results for the explorer on its page."""
     input:
-        lambda wildcards: page_at(wildcards).explorer().file(f"{CALLS}/{wildcards.at}explorer"),
-        lambda wildcards: page_at(wildcards).results[0],
+        code=PLAN.code("sparsemeta.stages.explorer"),
+        settings=FILES.settings("{folder}/explorer"),
+        results=lambda wildcards: page_of(wildcards).results[0],
     output:
-        directory(f"{REPORTS}/{{at}}explorer"),
+        explorer=directory("{folder}/explorer"),
     log:
-        f"{LOGS}/{{at}}explorer.log",
+        f"{LOGS}/{{folder}}/explorer.log",
     wildcard_constraints:
-        at=PAGES,
+        folder=one_of(each.folder for each in PAGES),
     conda:
         ENVIRONMENT
     shell:
-        RUN
+        "python3 -m sparsemeta.stages.explorer --settings {input.settings:q}"
+        " --results {input.results:q} --explorer {output.explorer:q} >{log:q} 2>&1"
 
 
 rule page:
-    """Put a study's scorecard, explorer, tables and figures on one page (reporting/site.py)."""
+    """Put a study's findings, explorer, tables, figures and scorecard on one page."""
     input:
-        lambda wildcards: page_at(wildcards).page().file(f"{CALLS}/{wildcards.at}page"),
-        lambda wildcards: page_at(wildcards).exhibits,
+        code=PLAN.code("sparsemeta.stages.page", reads=templates("*")),
+        settings=FILES.settings("{folder}/page"),
+        exhibits=lambda wildcards: page_of(wildcards).exhibits,
+        scorecard=lambda wildcards: page_of(wildcards).scorecard_data,
+        explorer="{folder}/explorer",
     output:
-        f"{REPORTS}/{{at}}index.html",
+        page="{folder}/index.html",
     log:
-        f"{LOGS}/{{at}}page.log",
+        f"{LOGS}/{{folder}}/page.log",
     wildcard_constraints:
-        at=PAGES,
+        folder=one_of(each.folder for each in PAGES),
     conda:
         ENVIRONMENT
     shell:
-        RUN
+        "python3 -m sparsemeta.stages.page --settings {input.settings:q}"
+        " --exhibits {input.exhibits:q} --scorecard {input.scorecard:q}"
+        " --explorer {input.explorer:q} --page {output.page:q} >{log:q} 2>&1"

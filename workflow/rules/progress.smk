@@ -4,11 +4,12 @@ from contextlib import ExitStack
 from functools import partial
 
 from snakemake_logger_plugin_sparsemeta import LogHandler
-from sparsemeta.planning import resuming
-from sparsemeta.planning.forecast import NoRoomError
+from sparsemeta.planning import resuming, reuse
+from sparsemeta.planning.forecast import Forecast, NoRoomError, work_of
 from sparsemeta.planning.progress import Display
 from sparsemeta.reporting.links import link_pages
 
+FORECAST = Forecast(lambda: work_of(workflow.dag.needrun_jobs(), PLAN.simulations))
 RUNNING = ExitStack()
 LogHandler.make_display = partial(Display, FORECAST)
 
@@ -18,6 +19,7 @@ onstart:
         FORECAST.check_room(RESULTS)
     except NoRoomError as error:
         raise WorkflowError(str(error)) from None
+    reuse.set_aside(workflow.dag.needrun_jobs())
     RUNNING.enter_context(
         resuming.noting(config["name"], str(workflow.workdir_init), list(log))
     )
@@ -25,6 +27,7 @@ onstart:
 
 onsuccess:
     RUNNING.close()
+    reuse.discard(RESULTS)
     link_pages(REPORTS)
 
 

@@ -1,14 +1,20 @@
+def simulate_minutes(wildcards, attempt):
+    return costs.drawing(simulation_of(wildcards), wildcards.shard).minutes_to_request(attempt)
+
+
 rule simulate:
-    """Draw the data of every cell in one shard (stages/simulate.py)."""
+    """Draw one batch of the data of every cell in one shard."""
     input:
-        simulate_call,
+        code=FILES.code("{simulation}/simulate"),
+        settings=FILES.settings("{simulation}/simulate/{shard}"),
     output:
-        COUNTS,
+        counts=FILES.counts,
     log:
-        f"{LOGS}/{{simulation}}/simulate/{{shard}}.log",
+        f"{LOGS}/{{simulation}}/simulate/{{shard}}.batch{{batch}}.log",
     conda:
         ENVIRONMENT
     resources:
-        runtime=minutes_for(0.8),
+        runtime=simulate_minutes,
     shell:
-        RUN
+        "python3 -m sparsemeta.stages.simulate --code {input.code:q} --settings {input.settings:q}"
+        " --batch {wildcards.batch} --counts {output.counts:q} >{log:q} 2>&1"

@@ -4,6 +4,7 @@ type: object
 additionalProperties: false
 required: [replicates, design, methods, poolings, convention, correction, spot_checks]
 properties:
+  batches: &batches {type: integer, minimum: 1, maximum: 1000}
   replicates: &replicates
     description: Simulated meta-analyses in each cell.
     type: integer
@@ -56,6 +57,7 @@ properties:
     required: [replicates, design]
     properties:
       replicates: *replicates
+      batches: *batches
       design: *design
 $defs:
   levels: {type: array, minItems: 1, uniqueItems: true}

@@ -4,6 +4,7 @@ type: object
 additionalProperties: false
 required: [replicates, design, methods, correction]
 properties:
+  batches: {type: integer, minimum: 1, maximum: 1000}
   replicates:
     description: Simulated meta-analyses in each cell.
     type: integer

@@ -5,6 +5,7 @@ additionalProperties: false
 required: [replicates, k, missing, rho_between, blocks]
 properties:
   replicates: {type: integer, minimum: 2}
+  batches: {type: integer, minimum: 1, maximum: 1000}
   k:
     description: Numbers of studies.
     type: array

@@ -21,6 +21,11 @@ properties:
     type: integer
     minimum: 1
     maximum: 1000000
+  batches: &batches
+    description: How many times `replicates` are drawn in each cell. Raising it keeps those done.
+    type: integer
+    minimum: 1
+    maximum: 1000
   design:
     description: The levels of each factor. Every combination is a cell.
     type: object
@@ -112,7 +117,7 @@ properties:
     description: Iterate to convergence, or as the thesis's code did, or do both on the same data.
     enum: [converged, as-run, both]
   keep_fits:
-    description: Store each replicate's fit in results/, and not its scores alone.
+    description: Keep each replicate's fit in results/ once it is scored.
     type: boolean
   publish_any_replicates:
     description: Publish a run of the full design even if it has fewer replicates than it should.
@@ -126,6 +131,15 @@ properties:
     description: Python and R files of your own, relative to the working directory.
     type: array
     items: {type: string}
+  depends_on: &depends_on
+    description: Data files and folders that the plug-ins read, so that an edit to one reruns them.
+    type: array
+    items: {type: string}
+  metrics: &metrics
+    description: Metrics to add, ours or plug-ins'.
+    type: array
+    uniqueItems: true
+    items: {type: string}
   studies:
     description: Studies of your own, by name.
     type: object
@@ -138,16 +152,25 @@ properties:
         title: {description: Heads the study's page., type: string, minLength: 1}
         generator: {description: A plug-in's generator or a built-in one., type: string}
         design:
-          description: The levels of each of the generator's factors.
-          type: object
-          minProperties: 1
-          propertyNames: {type: string, pattern: "^[A-Za-z_][A-Za-z0-9_]*$"}
-          additionalProperties:
-            $ref: "#/$defs/levels"
-            items: {type: [number, string, boolean]}
-        measure: {enum: [RR, OR, RD]}
+          description: A grid with the levels of each of the generator's factors, or a list of grids.
+          type: [object, array]
+          minItems: 1
+          items: {$ref: "#/$defs/grid"}
+          if: {type: object}
+          then: {$ref: "#/$defs/grid"}
+        measure: {type: string}
         replicates: *replicates
-        methods: *methods
+        batches: *batches
+        methods:
+          description: The estimators, each a name or a name with the values of its parameters.
+          $ref: "#/$defs/levels"
+          items: {$ref: "#/$defs/method"}
+        metrics: *metrics
+        compare_with:
+          description: The method from which paired differences are taken.
+          $ref: "#/$defs/method"
+        figures: {description: A catalogue of figures in place of the default ones., type: string}
+        depends_on: *depends_on
         intervals: *intervals
         corrections: *corrections
         convention: *convention
@@ -155,3 +178,21 @@ properties:
         solvers: *solvers
 $defs:
   levels: {type: array, minItems: 1, uniqueItems: true}
+  grid:
+    type: object
+    minProperties: 1
+    propertyNames: {type: string, pattern: "^[A-Za-z_][A-Za-z0-9_]*$"}
+    additionalProperties:
+      $ref: "#/$defs/levels"
+      items: {type: [number, string, boolean]}
+  method:
+    type: [string, object]
+    minProperties: 1
+    maxProperties: 1
+    additionalProperties:
+      type: object
+      additionalProperties:
+        type: [array, number, string, boolean]
+        minItems: 1
+        uniqueItems: true
+        items: {type: [number, string, boolean]}

@@ -11,6 +11,7 @@ properties:
     required: [replicates, design, methods]
     properties: &part
       replicates: {type: integer, minimum: 2, maximum: 1000000}
+      batches: {type: integer, minimum: 1, maximum: 1000}
       methods:
         description: The estimators, by their names in the registry.
         type: array

@@ -18,20 +18,22 @@ main = simulation(
     grids=[settings["design"]],
     shard_by=["theta", "control_risk", "k"],
     replicates=settings["replicates"],
+    batches=settings.get("batches"),
     analyses={"pooling": settings["poolings"]},
     **shared,
 )
-results = [main.performance]
-if spot_checks := settings["spot_checks"]:
-    results.append(
+spot_checks = []
+if checked := settings["spot_checks"]:
+    spot_checks.append(
         simulation(
             "bakbergenuly2017_spot_checks",
             f"{folder}/spot_checks",
-            grids=[spot_checks["design"]],
-            replicates=spot_checks["replicates"],
+            grids=[checked["design"]],
+            replicates=checked["replicates"],
+            batches=checked.get("batches"),
             analyses={"pooling": ["iv", "mh"]},
             **shared,
-        ).performance
+        )
     )
 figures = catalogue(
     "bakbergenuly2017",
@@ -47,7 +49,8 @@ study(
     "bakbergenuly2017",
     folder,
     title="Bakbergenuly and Kulinskaya (2017): the beta-binomial model for odds ratios",
-    results=results,
+    simulations=[main, *spot_checks],
+    results=[run.performance for run in [main, *spot_checks]],
     start={"metric": "rho_bias", "axis": "rho"},
     figures=figures,
     tables=tables,
@@ -61,42 +64,48 @@ study(
 rule bakbergenuly2017_tables:
     """Table I."""
     input:
-        call("studies.bakbergenuly2017.tables:write", reads=example),
+        code=PLAN.code("sparsemeta.studies.bakbergenuly2017.tables", reads=example),
     output:
-        reported(tables, "bakbergenuly2017", "Tables"),
+        tables=reported(tables, "bakbergenuly2017", "Tables"),
     log:
         f"{LOGS}/bakbergenuly2017/tables.log",
     conda:
         ENVIRONMENT
     shell:
-        RUN
+        "python3 -m sparsemeta.studies.bakbergenuly2017.tables --tables {output.tables:q}"
+        " >{log:q} 2>&1"
 
 
 rule bakbergenuly2017_summary:
     """The main metrics of every scenario, small enough to publish."""
     input:
-        call("studies.bakbergenuly2017.tables:write_summary"),
-        main.performance,
+        code=PLAN.code("sparsemeta.studies.bakbergenuly2017.summary"),
+        performance=main.performance,
     output:
-        summary,
+        summary=summary,
     log:
         f"{LOGS}/bakbergenuly2017/summary.log",
     conda:
         ENVIRONMENT
     shell:
-        RUN
+        "python3 -m sparsemeta.studies.bakbergenuly2017.summary --performance {input.performance:q}"
+        " --summary {output.summary:q} >{log:q} 2>&1"
 
 
 rule bakbergenuly2017_scorecard:
     """Judge the paper's claims and numbers."""
     input:
-        call("studies.bakbergenuly2017.scorecard:write", reads=example),
-        results,
+        code=PLAN.code("sparsemeta.studies.bakbergenuly2017.scorecard", reads=example),
+        performance=main.performance,
+        spot_checks=[run.performance for run in spot_checks],
     output:
-        reported(scorecard_files(folder), "bakbergenuly2017", "Scorecard"),
+        card=reported(f"{folder}/scorecard.json", "bakbergenuly2017", "Scorecard"),
+        page=reported(f"{folder}/replication.md", "bakbergenuly2017", "Scorecard"),
     log:
         f"{LOGS}/bakbergenuly2017/scorecard.log",
     conda:
         ENVIRONMENT
     shell:
-        RUN
+        "python3 -m sparsemeta.studies.bakbergenuly2017.scorecard"
+        " --performance {input.performance:q} --spot-checks {input.spot_checks:q}"
+        " --card {output.card:q} --page {output.page:q} >{log:q} 2>&1"

@@ -8,6 +8,7 @@ main = simulation(
     grids=[settings["design"]],
     shard_by=["restriction", "tau2"],
     replicates=settings["replicates"],
+    batches=settings.get("batches"),
     methods=settings["methods"],
     options={"measure": "RR", "correction": settings["correction"]},
 )
@@ -19,6 +20,7 @@ study(
     "bakbergenuly2019",
     folder,
     title="Bakbergenuly, Hoaglin and Kulinskaya (2019): the bound on a log risk ratio",
+    simulations=[main],
     results=main.outputs,
     start={"metric": "tau2_bias", "axis": "theta"},
     figures=figures,
@@ -31,44 +33,51 @@ study(
 rule bakbergenuly2019_means:
     """The mean estimates that the figures and the claims read."""
     input:
-        call("studies.bakbergenuly2019.means:write"),
-        main.outputs,
+        code=PLAN.code("sparsemeta.studies.bakbergenuly2019.means"),
+        performance=main.performance,
+        scenarios=main.scenarios,
     output:
-        means,
+        means=means,
     log:
         f"{LOGS}/bakbergenuly2019/means.log",
     conda:
         ENVIRONMENT
     shell:
-        RUN
+        "python3 -m sparsemeta.studies.bakbergenuly2019.means --performance {input.performance:q}"
+        " --scenarios {input.scenarios:q} --means {output.means:q} >{log:q} 2>&1"
 
 
 rule bakbergenuly2019_tables:
     """The generators' moments, and the diuretics trials."""
     input:
-        call("studies.bakbergenuly2019.tables:write", reads=package_data("cases/diuretics.csv")),
-        main.scenarios,
+        code=PLAN.code(
+            "sparsemeta.studies.bakbergenuly2019.tables", reads=package_data("cases/diuretics.csv")
+        ),
+        scenarios=main.scenarios,
     output:
-        reported(tables, "bakbergenuly2019", "Tables"),
+        tables=reported(tables, "bakbergenuly2019", "Tables"),
     log:
         f"{LOGS}/bakbergenuly2019/tables.log",
     conda:
         ENVIRONMENT
     shell:
-        RUN
+        "python3 -m sparsemeta.studies.bakbergenuly2019.tables --scenarios {input.scenarios:q}"
+        " --tables {output.tables:q} >{log:q} 2>&1"
 
 
 rule bakbergenuly2019_scorecard:
     """Judge the paper's claims and numbers."""
     input:
-        call("studies.bakbergenuly2019.scorecard:write"),
-        main.scenarios,
-        means,
+        code=PLAN.code("sparsemeta.studies.bakbergenuly2019.scorecard"),
+        scenarios=main.scenarios,
+        means=means,
     output:
-        reported(scorecard_files(folder), "bakbergenuly2019", "Scorecard"),
+        card=reported(f"{folder}/scorecard.json", "bakbergenuly2019", "Scorecard"),
+        page=reported(f"{folder}/replication.md", "bakbergenuly2019", "Scorecard"),
     log:
         f"{LOGS}/bakbergenuly2019/scorecard.log",
     conda:
         ENVIRONMENT
     shell:
-        RUN
+        "python3 -m sparsemeta.studies.bakbergenuly2019.scorecard --scenarios {input.scenarios:q}"
+        " --means {input.means:q} --card {output.card:q} --page {output.page:q} >{log:q} 2>&1"

@@ -7,19 +7,18 @@ try:
     plans = design.plans(config["extended"])
 except ValueError as error:
     raise WorkflowError(str(error)) from None
-parts = [simulation(f"extended_{part}", f"{folder}/{part}", **plans[part]) for part in plans]
-results = [part.performance for part in parts]
+parts = {part: simulation(f"extended_{part}", f"{folder}/{part}", **plans[part]) for part in plans}
 # The parts have different designs, so each has a catalogue of its own.
-first, second, third = [
-    catalogue(part.key, folder, {"performance": part.performance}, part.grids) for part in parts
-]
-figures = first + second + third
+figures = figure_planning.Figures()
+for part in parts.values():
+    figures += catalogue(part.key, folder, {"performance": part.performance}, part.grids)
 findings, tables = f"{folder}/findings.md", table_files(folder, design.TABLES)
 
 study(
     "extended",
     folder,
-    results=results,
+    simulations=list(parts.values()),
+    results=[part.performance for part in parts.values()],
     figures=figures,
     tables=tables,
     files=[findings],
@@ -33,13 +32,20 @@ study(
 rule extended_findings:
     """BGLMM against its aims, generators that don't favour it, and the thesis's future work."""
     input:
-        call("studies.extended.findings:write", figures=figures.captions),
-        results,
+        code=PLAN.code("sparsemeta.studies.extended.findings"),
+        settings=PLAN.settings("extended_findings", captions=figures.captions),
+        aims=parts["aims"].performance,
+        unfavourable=parts["unfavourable"].performance,
+        future_work=parts[design.FUTURE_WORK].performance,
     output:
-        reported([findings, *tables], "extended", "Findings"),
+        findings=reported(findings, "extended", "Findings"),
+        tables=reported(tables, "extended", "Findings"),
     log:
         f"{LOGS}/extended/findings.log",
     conda:
         ENVIRONMENT
     shell:
-        RUN
+        "python3 -m sparsemeta.studies.extended.findings --settings {input.settings:q}"
+        " --aims {input.aims:q} --unfavourable {input.unfavourable:q}"
+        " --future-work {input.future_work:q} --findings {output.findings:q}"
+        " --tables {output.tables:q} >{log:q} 2>&1"

@@ -9,17 +9,8 @@ try:
     plans = board.plans(settings, list(plugins.METHODS))
 except ValueError as error:
     raise WorkflowError(f"leaderboard: {error}") from None
-parts = [simulation(f"leaderboard_{part}", f"{folder}/{part}", **plans[part]) for part in plans]
-stored = [
-    {
-        "performance": part.performance,
-        "counts": COUNTS.format(simulation=part.key, shard="all"),
-        "fits": {
-            FITS.format(simulation=part.key, bundle=bundle.name, shard="all"): methods
-            for bundle, methods in part.fitted("converged").items()
-        },
-    }
-    for part in parts
+board_parts = [
+    simulation(f"leaderboard_{part}", f"{folder}/{part}", **plans[part]) for part in plans
 ]
 readme, page = f"{folder}/README.md", f"{folder}/board.html"
 tables = table_files(folder, board.TABLES)
@@ -29,7 +20,8 @@ corpus_tables = table_files(f"{folder}/corpus", board.CORPUS_TABLES)
 study(
     "leaderboard",
     folder,
-    results=[part.performance for part in parts],
+    simulations=board_parts,
+    results=[part.performance for part in board_parts],
     tables=tables,
     files=[readme, page],
     is_replication=False,
@@ -53,46 +45,63 @@ study(
 reads = package_data("reviews.json", "../reporting/templates/leaderboard.html")
 
 
+def fits_on_the_board(wildcards):
+    return [
+        path
+        for part in board_parts
+        for path in FILES.fits_of(part, part.shards, part.bundles.values())
+    ]
+
+
 rule leaderboard_tables:
     """Rank the methods on their stored fits, and judge the lead method's aims."""
     input:
-        call(
-            "studies.leaderboard.report:write",
-            reads,
-            with_plugins=True,
-            parts=stored,
-            half=settings["half"],
-            with_hksj=settings["with_hksj"],
+        code=PLAN.code("sparsemeta.studies.leaderboard.report", reads=reads, with_plugins=True),
+        settings=PLAN.settings(
+            "leaderboard_tables", half=settings["half"], with_hksj=settings["with_hksj"]
         ),
-        [path for part in stored for path in (part["performance"], part["counts"], *part["fits"])],
+        performance=[part.performance for part in board_parts],
+        counts=lambda wildcards: [
+            path for part in board_parts for path in FILES.counts_of(part, part.shards)
+        ],
+        fits=fits_on_the_board,
     output:
-        reported([readme, page, *tables], "leaderboard", "Tables"),
+        readme=reported(readme, "leaderboard", "Tables"),
+        page=reported(page, "leaderboard", "Tables"),
+        board_tables=reported(tables, "leaderboard", "Tables"),
     log:
         f"{LOGS}/leaderboard/tables.log",
     conda:
         ENVIRONMENT
     shell:
-        RUN
+        "python3 -m sparsemeta.studies.leaderboard.report --code {input.code:q}"
+        " --settings {input.settings:q} --performance {input.performance:q} --counts {input.counts:q}"
+        " --fits {input.fits:q} --readme {output.readme:q} --page {output.page:q}"
+        " --board-tables {output.board_tables:q} >{log:q} 2>&1"
 
 
 rule leaderboard_corpus_tables:
     """Predict left-out trials, and check the generator against the corpus."""
     input:
-        call(
-            "studies.leaderboard.report:write_corpus",
-            reads,
-            with_plugins=True,
-            corpus=corpus,
+        code=PLAN.code(
+            "sparsemeta.studies.leaderboard.corpus_report", reads=reads, with_plugins=True
+        ),
+        settings=PLAN.settings(
+            "leaderboard_corpus_tables",
+            design=corpus,
             methods=board.entrants([*settings["methods"], *plugins.METHODS]),
             fitted_to=settings["half"],
             seed=config["seed"],
         ),
-        corpus["path"],
+        corpus=corpus["path"],
     output:
-        reported([corpus_readme, *corpus_tables], "leaderboard", "Corpus"),
+        readme=reported(corpus_readme, "leaderboard", "Corpus"),
+        corpus_tables=reported(corpus_tables, "leaderboard", "Corpus"),
     log:
         f"{LOGS}/leaderboard/corpus.log",
     conda:
         ENVIRONMENT
     shell:
-        RUN
+        "python3 -m sparsemeta.studies.leaderboard.corpus_report --code {input.code:q}"
+        " --settings {input.settings:q} --corpus {input.corpus:q} --readme {output.readme:q}"
+        " --corpus-tables {output.corpus_tables:q} >{log:q} 2>&1"

@@ -54,6 +54,7 @@ study(
     "martin2020",
     folder,
     title="Estimating heterogeneity variance under sparsity",
+    simulations=[thesis],
     results=thesis.outputs,
     start={
         "metric": "tau2_bias",
@@ -76,8 +77,15 @@ study(
     },
     full_config="config/thesis.yaml",
     config_keys=[
-        *("replicates", "design", "small_size", "methods", "intervals", "corrections"),
-        *("convention", "options", "solvers"),
+        "replicates",
+        "design",
+        "small_size",
+        "methods",
+        "intervals",
+        "corrections",
+        "convention",
+        "options",
+        "solvers",
     ],
     published=[
         corrections_page,
@@ -94,88 +102,105 @@ study(
 rule martin2020_case_tables:
     """The case studies of Chapters 3 to 6."""
     input:
-        call("studies.martin2020.cases:write", reads=cases),
+        code=PLAN.code("sparsemeta.studies.martin2020.cases", reads=cases),
     output:
-        reported(case_tables, "martin2020", "Case studies"),
+        tables=reported(case_tables, "martin2020", "Case studies"),
     log:
         f"{LOGS}/martin2020/case_tables.log",
     conda:
         ENVIRONMENT
     shell:
-        RUN
+        "python3 -m sparsemeta.studies.martin2020.cases --tables {output.tables:q} >{log:q} 2>&1"
 
 
 rule martin2020_forest_plots:
     """Figures 3.1 to 3.6."""
     input:
-        call("studies.martin2020.case_forests:draw", reads=cases),
-        case_tables,
+        code=PLAN.code("sparsemeta.studies.martin2020.case_forests", reads=cases),
+        tables=case_tables,
     output:
-        reported(forest_plots, "martin2020", "Case studies"),
+        plots=reported(forest_plots, "martin2020", "Case studies"),
     log:
         f"{LOGS}/martin2020/forest_plots.log",
     conda:
         ENVIRONMENT
     shell:
-        RUN
+        "python3 -m sparsemeta.studies.martin2020.case_forests --tables {input.tables:q}"
+        " --plots {output.plots:q} >{log:q} 2>&1"
 
 
 rule martin2020_tables:
     """The tables that rest on the simulation."""
     input:
-        call("studies.martin2020.tables:write", reads=printed),
-        thesis.outputs,
+        code=PLAN.code("sparsemeta.studies.martin2020.tables", reads=printed),
+        performance=thesis.performance,
+        scenarios=thesis.scenarios,
+        as_run=thesis.performance_as_run,
     output:
-        reported(simulation_tables, "martin2020", "Tables"),
+        tables=reported(simulation_tables, "martin2020", "Tables"),
     log:
         f"{LOGS}/martin2020/tables.log",
     conda:
         ENVIRONMENT
     shell:
-        RUN
+        "python3 -m sparsemeta.studies.martin2020.tables --performance {input.performance:q}"
+        " --scenarios {input.scenarios:q} --as-run {input.as_run:q} --tables {output.tables:q}"
+        " >{log:q} 2>&1"
 
 
 rule martin2020_corrected:
     """What changes when the defects of the thesis's solvers are corrected."""
     input:
-        call("studies.martin2020.corrected:write", reads=printed),
-        thesis.outputs,
+        code=PLAN.code("sparsemeta.studies.martin2020.corrected", reads=printed),
+        performance=thesis.performance,
+        scenarios=thesis.scenarios,
+        as_run=thesis.performance_as_run,
     output:
-        reported([corrections_page], "martin2020", "Scorecard"),
+        page=reported(corrections_page, "martin2020", "Scorecard"),
     log:
         f"{LOGS}/martin2020/corrected.log",
     conda:
         ENVIRONMENT
     shell:
-        RUN
+        "python3 -m sparsemeta.studies.martin2020.corrected --performance {input.performance:q}"
+        " --scenarios {input.scenarios:q} --as-run {input.as_run:q} --page {output.page:q}"
+        " >{log:q} 2>&1"
 
 
 rule martin2020_error_drivers:
     """The table behind the figure of what drives the errors."""
     input:
-        call("stages.overview_figure:tabulate_drivers", spec=drivers.spec),
-        drivers.sources,
+        code=PLAN.code("sparsemeta.stages.drivers_table"),
+        settings=PLAN.settings("martin2020_error_drivers", spec=drivers.spec),
+        results=drivers.results,
     output:
-        reported(drivers_table, "martin2020", "Tables"),
+        tables=reported(drivers_table, "martin2020", "Tables"),
     log:
         f"{LOGS}/martin2020/error_drivers.log",
     conda:
         ENVIRONMENT
     shell:
-        RUN
+        "python3 -m sparsemeta.stages.drivers_table --settings {input.settings:q}"
+        " --results {input.results:q} --tables {output.tables:q} >{log:q} 2>&1"
 
 
 rule martin2020_scorecard:
     """Judge the paper's claims and numbers."""
     input:
-        call("studies.martin2020.scorecard:write", reads=printed),
-        thesis.outputs,
-        case_tables,
+        code=PLAN.code("sparsemeta.studies.martin2020.scorecard", reads=printed),
+        performance=thesis.performance,
+        scenarios=thesis.scenarios,
+        as_run=thesis.performance_as_run,
+        case_tables=case_tables,
     output:
-        reported(scorecard_files(folder), "martin2020", "Scorecard"),
+        card=reported(f"{folder}/scorecard.json", "martin2020", "Scorecard"),
+        page=reported(f"{folder}/replication.md", "martin2020", "Scorecard"),
     log:
         f"{LOGS}/martin2020/scorecard.log",
     conda:
         ENVIRONMENT
     shell:
-        RUN
+        "python3 -m sparsemeta.studies.martin2020.scorecard --performance {input.performance:q}"
+        " --scenarios {input.scenarios:q} --as-run {input.as_run:q}"
+        " --case-tables {input.case_tables:q} --card {output.card:q} --page {output.page:q}"
+        " >{log:q} 2>&1"

@@ -43,44 +43,49 @@ study(
 rule song2024_expectations:
     """Sum over every outcome of small trials, where the other studies simulate."""
     input:
-        call("studies.song2024.expectations:write", settings=settings, seed=config["seed"]),
+        code=PLAN.code("sparsemeta.studies.song2024.expectations"),
+        settings=PLAN.settings("song2024_expectations", design=settings, seed=config["seed"]),
     output:
-        weights,
-        pooling,
+        weights=weights,
+        pooling=pooling,
     log:
         f"{LOGS}/song2024/expectations.log",
     conda:
         ENVIRONMENT
     shell:
-        RUN
+        "python3 -m sparsemeta.studies.song2024.expectations --settings {input.settings:q}"
+        " --weights {output.weights:q} --pooling {output.pooling:q} >{log:q} 2>&1"
 
 
 rule song2024_tables:
     """Chapters 4 and 5, and Appendix B."""
     input:
-        call("studies.song2024.tables:write", reads=printed),
-        pooling,
+        code=PLAN.code("sparsemeta.studies.song2024.tables", reads=printed),
+        pooling=pooling,
     output:
-        reported(tables, "song2024", "Tables"),
+        tables=reported(tables, "song2024", "Tables"),
     log:
         f"{LOGS}/song2024/tables.log",
     conda:
         ENVIRONMENT
     shell:
-        RUN
+        "python3 -m sparsemeta.studies.song2024.tables --pooling {input.pooling:q}"
+        " --tables {output.tables:q} >{log:q} 2>&1"
 
 
 rule song2024_scorecard:
     """Judge the paper's claims and numbers."""
     input:
-        call("studies.song2024.scorecard:write", reads=printed),
-        weights,
-        pooling,
+        code=PLAN.code("sparsemeta.studies.song2024.scorecard", reads=printed),
+        weights=weights,
+        pooling=pooling,
     output:
-        reported(scorecard_files(folder), "song2024", "Scorecard"),
+        card=reported(f"{folder}/scorecard.json", "song2024", "Scorecard"),
+        page=reported(f"{folder}/replication.md", "song2024", "Scorecard"),
     log:
         f"{LOGS}/song2024/scorecard.log",
     conda:
         ENVIRONMENT
     shell:
-        RUN
+        "python3 -m sparsemeta.studies.song2024.scorecard --weights {input.weights:q}"
+        " --pooling {input.pooling:q} --card {output.card:q} --page {output.page:q} >{log:q} 2>&1"

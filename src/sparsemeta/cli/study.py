@@ -6,7 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-_PACKAGE = Path(__file__).resolve().parents[1]
+from sparsemeta.planning.deployment import workflow_root
+
 _DEFAULTS = "profiles/default"
 _SNAKEMAKE = [sys.executable, "-m", "snakemake"]
 _USAGE = """\
@@ -30,7 +31,7 @@ def command() -> None:
     """Run the simulation studies in this directory. Takes Snakemake's arguments."""
     # Typer's parser would drop a `--`, which Snakemake needs between a list and a target.
     arguments = sys.argv[sys.argv.index("study") + 1 :]
-    root = _workflow_root()
+    root = workflow_root()
     if not arguments or {"-h", "--help"} & set(arguments):
         print(_USAGE.format(root=root, python=sys.executable))
         return
@@ -63,12 +64,6 @@ def _release_killed_run() -> list[str]:
     if unlock.returncode:
         sys.exit(unlock.stderr.decode(errors="replace"))
     return run.arguments
-
-
-def _workflow_root() -> Path:
-    """A wheel carries its own copy of the workflow; an editable install uses the checkout's."""
-    packaged = _PACKAGE / "_workflow"
-    return packaged if packaged.is_dir() else _PACKAGE.parents[1]
 
 
 def _located(argument: str, root: Path) -> str:

@@ -11,7 +11,8 @@ import yaml
 from jsonschema import Draft202012Validator, ValidationError
 
 from sparsemeta.estimators.registry import METHODS, checked_options, lookup
-from sparsemeta.planning import memory, plugins
+from sparsemeta.planning import plugins
+from sparsemeta.support import memory
 
 _MAIN_SCHEMA = "config.schema.yaml"
 
@@ -20,14 +21,33 @@ class ConfigError(ValueError):
     """Every problem of a config, a line each."""
 
 
-def completed(config: Mapping[str, Any], root: Path) -> dict[str, Any]:
-    """The config laid over the defaults of the workflow in `root`, and checked."""
+def completed(
+    config: Mapping[str, Any], root: Path, command_line: Mapping[str, Any] | None = None
+) -> dict[str, Any]:
+    """The config laid over the defaults of the workflow in `root`, and checked.
+
+    `command_line` is what `--config` gave. Its `replicates` and `batches` hold for every study.
+    """
     whole: dict[str, Any] = {}
     for path in [root / "config/config.yaml", *sorted(root.glob("config/studies/*.yaml"))]:
         whole |= _load(path)
     if isinstance(config.get("studies"), Mapping) and config["studies"]:
         whole["targets"] = list(config["studies"])
-    return checked(_merged(whole, config), root / "workflow/schemas")
+    whole = _merged(whole, config)
+    for key in ("replicates", "batches"):
+        if command_line and key in command_line:
+            whole = _merged(_everywhere(whole, key, command_line[key]), command_line)
+    return checked(whole, root / "workflow/schemas")
+
+
+def _everywhere(part: Any, key: str, value: Any) -> Any:
+    """With the value in each section that sets the key itself. A list is a factor's levels."""
+    if not isinstance(part, Mapping):
+        return part
+    return {
+        name: value if name == key and not isinstance(own, list) else _everywhere(own, key, value)
+        for name, own in part.items()
+    }
 
 
 @cache
@@ -53,6 +73,8 @@ def checked(config: Mapping[str, Any], schemas: Path) -> dict[str, Any]:
 
     problems = memory.remembered([schema, config], faults)
     files = config.get("plugins")
+    if not problems:
+        config, files = _with_r_generators(config)
     if isinstance(files, list) and (refusals := plugins.declare(map(str, files))):
         problems += [f"plugins: {refusal}" for refusal in refusals]
     else:
@@ -62,9 +84,22 @@ def checked(config: Mapping[str, Any], schemas: Path) -> dict[str, Any]:
             checked_options(config["options"])
         except ValueError as error:
             problems.append(f"options: {error}")
+        problems += [f"depends_on: {line}" for line in plugins.missing_files(config["depends_on"])]
+        unusable = plugins.metric_problems(config["metrics"], config["methods"])
+        problems += [f"metrics: {line}" for line in unusable]
     if problems:
         raise ConfigError("\n".join(["The config has errors:", *(f"  {p}" for p in problems)]))
     return dict(config)
+
+
+def _with_r_generators(config: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
+    """A study may name its generator by an R file. Returns all the plug-ins' files too."""
+    files, studies = list(config["plugins"]), dict(config["studies"])
+    for name, study in studies.items():
+        if study["generator"].lower().endswith(".r"):
+            files.append(study["generator"])
+            studies[name] = {**study, "generator": Path(study["generator"]).stem}
+    return {**config, "studies": studies}, files
 
 
 def _parameter_schemas() -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Having a job run the same sparsemeta that planned it."""
 
+import gc
 import os
 import shlex
 import sys
@@ -7,11 +8,24 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
+from sparsemeta.support import memory
 from sparsemeta.support.fingerprint import digest
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # Or glibc hands NumPy's temporary arrays back to the system, and faults them in again.
 _ALLOCATOR = (("MALLOC_TRIM_THRESHOLD_", 2**28), ("MALLOC_MMAP_THRESHOLD_", 2**25))
+
+
+def workflow_root() -> Path:
+    """A wheel carries its own copy of the workflow; an editable install uses the checkout's."""
+    packaged = _PACKAGE / "_workflow"
+    return packaged if packaged.is_dir() else _PACKAGE.parents[1]
+
+
+def prepare_planning() -> None:
+    """Keep its answers between runs, and spare the garbage collector all that is imported."""
+    memory.folder = memory.FOLDER.absolute()
+    gc.freeze()
 
 
 def shell_prefix(deployment_methods: Iterable[object]) -> str:

@@ -3,18 +3,18 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
-from sparsemeta.planning import memory
-from sparsemeta.planning.calls import Call
 from sparsemeta.reporting.figures import catalogue
 from sparsemeta.reporting.figures.entries import CatalogueError, unknown
 from sparsemeta.reporting.figures.labels import Spec
+from sparsemeta.support import memory
 
-_STAGES = {"panels": "figure", "zipper": "zipper_figure"}
+_RULES = {"panels": "figure", "zipper": "zipper_figure"}
 
 
 @dataclass(frozen=True)
-class Entry:
+class PlannedFigure:
     stem: str
     png: str
     pdf: str
@@ -22,19 +22,20 @@ class Entry:
     caption: str
     chapter: str
     spec: Spec
-    sources: list[str]
+    results: str  # the file that it is drawn from
+    scenarios: list[str]  # that file too, if the figure is annotated
 
-    def draw(self) -> Call:
-        stage = _STAGES.get(self.spec["kind"], "overview_figure")
-        return Call.of(f"stages.{stage}:draw", {"spec": self.spec})
+    @property
+    def rule(self) -> str:
+        return _RULES.get(self.spec["kind"], "overview_figure")
 
 
 @dataclass(frozen=True)
 class Figures:
     """`entries` are those that the run draws unasked; any in `by_stem` can be asked for."""
 
-    entries: list[Entry] = field(default_factory=list)
-    by_stem: dict[str, Entry] = field(default_factory=dict)
+    entries: list[PlannedFigure] = field(default_factory=list)
+    by_stem: dict[str, PlannedFigure] = field(default_factory=dict)
 
     def __add__(self, other: "Figures") -> "Figures":
         return Figures(self.entries + other.entries, self.by_stem | other.by_stem)
@@ -60,25 +61,28 @@ class Figures:
 
 
 def plan(
-    path: Path,
+    source: Path | Mapping[str, Any],
     directory: str,
     data: Mapping[str, str],
     design: catalogue.Design | None = None,
     groups: Collection[str] | None = None,
 ) -> Figures:
+    """`source` is a catalogue's file, or its content."""
     by_stem = {}
-    files = [path, Path(catalogue.__file__).with_suffix(".schema.yaml")]
+    files = [Path(catalogue.__file__).with_suffix(".schema.yaml")]
+    if isinstance(source, Path):
+        files.append(source)
     specs = memory.remembered(
-        [memory.code(catalogue.__name__), path, design],
-        lambda: (catalogue.load(path, design or ()), files),
+        [memory.code(catalogue.__name__), source, design],
+        lambda: (catalogue.load(source, design or ()), files),
     )
     for stem, spec in specs.items():
         names = [spec["data"], *(["scenarios"] if spec.get("annotate") else [])]
         for name in names:
             if name not in data:
                 problem = unknown("data", name, data)
-                raise CatalogueError(f"{path}: figures > {spec['number']}: {problem}")
-        by_stem[stem] = Entry(
+                raise CatalogueError(f"{source}: figures > {spec['number']}: {problem}")
+        by_stem[stem] = PlannedFigure(
             stem,
             png=f"{directory}/{stem}.png",
             pdf=f"{directory}/{stem}.pdf",
@@ -86,7 +90,8 @@ def plan(
             caption=spec["caption"],
             chapter=spec.get("chapter", "Figures"),
             spec=spec,
-            sources=[data[name] for name in names],
+            results=data[spec["data"]],
+            scenarios=[data["scenarios"]] if spec.get("annotate") else [],
         )
     chosen = [
         entry

@@ -1,20 +1,19 @@
-"""From an entry of the config's `studies` to a simulation and its default figures."""
+"""From an entry of the config's `studies` to a simulation."""
 
 import math
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import yaml
-
-from sparsemeta.core.options import MEASURES, Options
-from sparsemeta.estimators.registry import checked_options, lookup
-from sparsemeta.planning import plugins
+from sparsemeta.core.measures import MEASURES
+from sparsemeta.core.options import Options
+from sparsemeta.estimators.registry import checked_options
+from sparsemeta.planning import own_methods, plugins
 from sparsemeta.planning.configuration import ConfigError, completed, suggestion
 from sparsemeta.planning.simulations import Simulation
-from sparsemeta.simulation.grid import Grid, cells
-from sparsemeta.support.files import write_text
-from sparsemeta.support.fingerprint import digest
+from sparsemeta.simulation.grid import Grid, cells, size
+from sparsemeta.simulation.metric_table import STANDARD
 from sparsemeta.support.wording import joined
 
 # Columns of performance.parquet, and a generator's first two arguments.
@@ -29,15 +28,15 @@ _NOT_FACTORS = (
     "rng",
     "replicates",
 )
-_MOST_ROWS = 12  # of panels in a figure
-_METRICS: dict[str, dict[str, Any]] = {
-    "theta_bias": {"title": "bias of the effect", "reference": 0},
-    "coverage": {"title": "coverage", "percent": True},
-    "width": {"title": "mean width of the interval"},
-    "tau2_bias": {"title": "bias of τ²", "reference": 0},
-    "tau2_mse": {"title": "mean squared error of τ²"},
-    "failed": {"title": "failed fits", "percent": True},
-}
+# Folders in reports/<name> and results/<name>, and rules.
+# fmt: off
+_NOT_NAMES = (
+    "figures", "tables", "explorer", "manifests", "logs", "code", "settings", "default", "all",
+    "all_studies", "simulate", "fit", "score", "aggregate", "figure", "page", "manifest",
+    "publish", "simulate_all", "fit_all", "score_all", "aggregate_all", "figure_all",
+)
+# fmt: on
+_SMALL_SHARD = 20_000  # meta-analyses; a plug-in may take them one at a time
 
 
 def design_of(
@@ -46,89 +45,99 @@ def design_of(
     """The arguments of the study's `Simulation`. Raises ConfigError."""
     entry = config["studies"][name]
     ours = {study: run for run in reversed([*built_in]) if (study := run.built_in_generator)}
-    grid = {factor: _levels(name, factor, levels) for factor, levels in entry["design"].items()}
+    grids = _grids(name, entry["design"])
     options: dict[str, Any] = {"convention": "standard"}
     generator, settings = entry["generator"], {}
     if generator in plugins.GENERATORS:
-        _check_factors(name, generator, grid)
+        for grid in grids:
+            _check_factors(name, generator, grid)
     elif generator in ours:
-        grid = _over_defaults(name, generator, grid, root)
+        grids = [_over_defaults(name, generator, grid, root) for grid in grids]
         model = ours[generator]
         generator, settings = model.generator, dict(model.settings)
-        options["measure"] = model.options.get("measure", "RR")
+        options["measure"] = model.options.get("measure", Options().measure)
     else:
         hint = suggestion(generator, [*plugins.GENERATORS, *ours], "generators")
         raise ConfigError(f"studies.{name}: unknown generator {generator!r}{hint}")
     options |= {key: entry[key] for key in ("convention", "measure") if key in entry}
     options |= entry.get("options", {})
-    try:
-        checked_options(options)
-    except ValueError as error:
-        raise ConfigError(f"studies.{name}.options: {error}") from None
-    _check_methods(name, entry["methods"], grid.get("measure", [options.get("measure", "RR")]))
+    with _at(f"studies.{name}.options"):
+        measure = checked_options(options).measure
+    factors = list(dict.fromkeys(factor for grid in grids for factor in grid))
     return {
         "generator": generator,
-        "grids": [grid],
+        "grids": grids,
         "settings": settings,
         "options": options,
-        "methods": entry["methods"],
         "analyses": {"correction": entry.get("corrections", ["constant"])},
         "solvers": entry.get("solvers", "converged"),
-        **{key: entry.get(key, config[key]) for key in ("replicates", "intervals")},
-        # A method that takes one meta-analysis at a time needs small shards.
-        "shard_by": list(grid),
-        "shard_size": 20_000,
+        "replicates": entry.get("replicates", config["replicates"]),
+        "batches": entry.get("batches", config["batches"]),
+        "intervals": entry.get("intervals", config["intervals"]),
+        "shard_by": factors,
+        "shard_size": _SMALL_SHARD,
+        **_what_to_fit(name, config, grids, measure),
     }
+
+
+def _what_to_fit(
+    name: str, config: Mapping[str, Any], grids: Sequence[Grid], measure: str
+) -> dict[str, Any]:
+    """The methods and metrics, and the files that they read."""
+    entry, where = config["studies"][name], f"studies.{name}"
+    measures = {level for grid in grids for level in grid.get("measure", [measure])}
+    with _at(f"{where}.methods"):
+        variants = own_methods.variants_of(entry["methods"], measures)
+        own_methods.check_columns(variants, {*_NOT_FACTORS}.union(*grids))
+    reference = None
+    if "compare_with" in entry:
+        with _at(f"{where}.compare_with"):
+            reference = own_methods.reference_among(entry["compare_with"], variants).label
+    metrics = entry.get("metrics", config["metrics"])
+    methods = list(dict.fromkeys(variant.method for variant in variants))
+    if problems := plugins.metric_problems(metrics, methods):
+        raise ConfigError("\n".join(f"{where}.metrics: {problem}" for problem in problems))
+    depends_on = [*config["depends_on"], *entry.get("depends_on", [])]
+    if problems := plugins.missing_files(depends_on):
+        raise ConfigError("\n".join(f"{where}.depends_on: {problem}" for problem in problems))
+    if "figures" in entry and not Path(entry["figures"]).is_file():
+        raise ConfigError(f"{where}.figures: there is no file {entry['figures']} in {Path.cwd()}")
+    return {
+        "methods": variants,
+        "compare_with": reference,
+        "further": list(dict.fromkeys([*STANDARD, *metrics])),
+        "depends_on": depends_on,
+    }
+
+
+@contextmanager
+def _at(place: str) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise ConfigError(f"{place}: {error}") from None
 
 
 def lead(run: Simulation) -> str:
     generator = run.built_in_generator or run.generator
+    count = size(run.grids) if len(run.grids) == 1 else len(cells(run.grids))
     return (
-        f"{joined(list(run.methods))} on the generator {generator}: {len(cells(run.grids)):,} "
-        f"cells of {run.replicates:,} meta-analyses each, from the seed {run.seed}."
+        f"{joined(run.method_names)} on the generator {generator}: {count:,} cells of "
+        f"{run.replicates * run.batches:,} meta-analyses each, from the seed {run.seed}."
     )
 
 
-def write_catalogue(run: Simulation, folder: str) -> Path:
-    text = yaml.safe_dump(_catalogue(run), sort_keys=False)
-    if not (path := Path(folder, f"{run.key}-{digest(text)}.yaml")).is_file():
-        write_text(path, text)
-    return path
-
-
-def _catalogue(run: Simulation) -> dict[str, Any]:
-    """A figure for each main metric: one factor along x, one across, and others down the page."""
-    grid = {**run.grids[0], **run.analyses}
-    varying = [factor for factor in grid if len(grid[factor]) > 1] or list(grid)[:1]
-    x, *others = sorted(varying, key=lambda factor: (factor != "k", -len(grid[factor])))
-    columns = [factor for factor in others if len(grid[factor]) <= 6][:1]
-    rows: list[str] = []
-    for factor in others:
-        if factor not in columns and math.prod(len(grid[f]) for f in [*rows, factor]) <= _MOST_ROWS:
-            rows.append(factor)
-    fixed = {factor: grid[factor][0] for factor in grid if factor not in (x, *columns, *rows)}
-    interval = "model" if "model" in run.intervals else run.intervals[0]
-    level = run.options.get("level", Options().level)
-    figures = {}
-    for metric, axis in _METRICS.items():
-        where = fixed | ({"interval": interval} if metric in ("coverage", "width") else {})
-        caption = joined([f"{factor} = {{{factor}}}" for factor in where]) if where else ""
-        figures[metric] = {
-            "title": axis["title"],
-            "caption": caption and f"With {caption}.",
-            "where": where | {"metric": metric},
-        }
-    layout = {"x": x, "columns": columns, "rows": rows, "dodge": True}
-    return {
-        "labels": {"theta": {"symbol": "θ"}, "tau2": {"symbol": "τ²"}},
-        "metrics": _METRICS | {"coverage": _METRICS["coverage"] | {"reference": level}},
-        "defaults": layout,
-        "figures": figures,
-    }
+def _grids(name: str, design: Grid | list[Grid]) -> list[dict[str, Any]]:
+    listed = design if isinstance(design, list) else [design]
+    with _at(f"studies.{name}.design"):
+        size(listed)
+    for factor in {factor for grid in listed for factor in grid}:  # a column has one type
+        _levels(name, factor, [level for grid in listed for level in grid.get(factor, [])])
+    return [{f: _levels(name, f, list(levels)) for f, levels in grid.items()} for grid in listed]
 
 
 def check_name(name: str, taken: Collection[str]) -> None:
-    if name.lower() in map(str.lower, taken):
+    if name.lower() in map(str.lower, [*_NOT_NAMES, *taken]):
         raise ConfigError(
             f"studies: the workflow has its own use for {name!r}; choose another name"
         )
@@ -158,15 +167,6 @@ def _number(level: Any) -> float | None:
     except ValueError:
         return None
     return number if math.isfinite(number) and not isinstance(level, bool) else None
-
-
-def _check_methods(name: str, methods: Iterable[str], measures: Collection[str]) -> None:
-    try:
-        for method in map(lookup, methods):
-            if not set(measures) & set(method.measures):
-                raise ValueError(f"{method.name} is defined for {joined(method.measures)} only")
-    except ValueError as error:
-        raise ConfigError(f"studies.{name}.methods: {error}") from None
 
 
 def _check_factors(name: str, generator: str, grid: Grid) -> None:

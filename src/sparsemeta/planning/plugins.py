@@ -12,10 +12,10 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from sparsemeta.estimators import as_run, registry
-from sparsemeta.planning import memory
 from sparsemeta.plugins.data_files import data_version
 from sparsemeta.plugins.entries import entry
 from sparsemeta.simulation import metric_table
+from sparsemeta.support import memory
 from sparsemeta.support.files import checksum, write_text
 from sparsemeta.support.fingerprint import digest
 

@@ -1,6 +1,7 @@
 """What a run shows on the screen, made from Snakemake's log records. The log file has them all."""
 
 import re
+import shutil
 import time
 from collections.abc import Callable
 from logging import WARNING
@@ -8,10 +9,11 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from sparsemeta.planning import resuming
-from sparsemeta.planning.forecast import OTHER_JOB_SECONDS, Forecast, duration_text, size_text
+from sparsemeta.planning.forecast import Forecast, duration_text, size_text
 from sparsemeta.support.wording import counted
 
 _LOG_LINES = 30
+_FULL_DISK_BYTES = 1e6
 _SHORT_RUN_SECONDS = 60  # of CPU time; less isn't worth a forecast
 _SECONDS_BETWEEN_LINES = 300  # at most, in a file
 
@@ -49,7 +51,7 @@ class Display:
             self.outputs[record.jobid] = list(record.output)
         elif event == "job_finished":
             self.built.append(self.outputs.pop(record.job_id, []))
-            self.work_done += self.expected.get("".join(self.built[-1]), OTHER_JOB_SECONDS)
+            self.work_done += sum(self.expected.get(path, 0) for path in self.built[-1])
         elif event == "progress":
             self._advance(record.done, record.total)
         elif event == "job_error":
@@ -64,9 +66,8 @@ class Display:
             self._say(self.cost)
 
     def _plan(self, stats: dict[str, int]) -> None:
-        self.expected = self.forecast.seconds(stats)
-        others = stats["total"] - len(self.expected)
-        self.work = sum(self.expected.values()) + others * OTHER_JOB_SECONDS
+        self.expected = {output: job.seconds for output, job in self.forecast.jobs.items()}
+        self.work = max(sum(self.expected.values()), 1)
         self.cost = f"{counted(stats['total'], 'job')} to run."
         if self.work < _SHORT_RUN_SECONDS:
             return
@@ -110,12 +111,16 @@ class Display:
             if cause and cause[-1] in self.causes:
                 cause = cause[-1:]
             self.causes.update(cause[-1:])
-            lines += [f"    {line}" for line in cause] + [f"Its log is {log}"] * bool(cause)
+            if cause:
+                lines += [f"    {line}" for line in cause] + [f"Its log is {log}"]
+        if shutil.disk_usage(".").free < _FULL_DISK_BYTES:  # then the log could not say so
+            lines.append(f"The disk of {Path.cwd()} is full. Make room, and repeat the command.")
         return "\n".join(filter(None, lines))
 
     def _say(self, text: str) -> None:
         if text:
-            print("\r\033[K" * self.line_is_open + text, file=self.stream, flush=True)
+            start = "\r\033[K" if self.line_is_open else ""
+            print(start + text, file=self.stream, flush=True)
             self.line_is_open = False
 
 

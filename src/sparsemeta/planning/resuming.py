@@ -19,7 +19,7 @@ _FOLDER = Path(".snakemake/runs")
 
 
 @dataclass(frozen=True)
-class Run:
+class NotedRun:
     name: str
     arguments: list[str]  # Snakemake's
     started_in: str
@@ -54,7 +54,7 @@ def noting(name: str, started_in: str, logs: list[str]) -> Iterator[None]:
     for earlier in noted():
         if earlier.name == name and not earlier.is_alive:
             earlier.note.unlink(missing_ok=True)
-    run = Run(name, sys.argv[1:], started_in, logs, socket.gethostname(), os.getpid())
+    run = NotedRun(name, sys.argv[1:], started_in, logs, socket.gethostname(), os.getpid())
     _FOLDER.mkdir(parents=True, exist_ok=True)
     with run.note.open("w") as note:
         with suppress(OSError):
@@ -64,12 +64,12 @@ def noting(name: str, started_in: str, logs: list[str]) -> Iterator[None]:
     run.note.unlink(missing_ok=True)
 
 
-def noted() -> list[Run]:
+def noted() -> list[NotedRun]:
     """The runs that have not ended by themselves, the latest last."""
     runs = []
     for note in sorted(_FOLDER.glob("*.json"), key=os.path.getmtime):
         with suppress(ValueError, TypeError):  # cut short by a power loss
-            runs.append(Run(**json.loads(note.read_text())))
+            runs.append(NotedRun(**json.loads(note.read_text())))
     return runs
 
 

@@ -5,11 +5,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from sparsemeta.planning.calls import Call
 from sparsemeta.planning.figures import Figures
+from sparsemeta.planning.simulations import Simulation
 
 _PACKAGE = Path(__file__).parents[1]
-_TEMPLATES = ("study.html", "study.css", "plot.js", "explorer.js")
 
 
 @dataclass(frozen=True)
@@ -18,6 +17,7 @@ class Study:
     folder: str
     title: str = ""  # of index.html; a study without one has no page and no scorecard
     lead: str = ""  # opens the page of a study that replicates no paper, in place of a scorecard
+    simulations: Sequence[Simulation] = ()
     results: Sequence[str] = ()  # files of numbers, the first of which the page's explorer shows
     start: Mapping[str, Any] = field(default_factory=dict)  # what the explorer shows first
     figures: Figures = field(default_factory=Figures)  # from a catalogue
@@ -35,8 +35,15 @@ class Study:
     published_in: str | None = None  # its folder in the snapshot, if that isn't its name
 
     @property
+    def scorecard_data(self) -> list[str]:
+        """The file of its scorecard, if it has one."""
+        return [f"{self.folder}/scorecard.json"] if self.title and not self.lead else []
+
+    @property
     def scorecard(self) -> list[str]:
-        return scorecard_files(self.folder) if self.title and not self.lead else []
+        return (
+            [f"{self.folder}/replication.md", *self.scorecard_data] if self.scorecard_data else []
+        )
 
     @property
     def outputs(self) -> list[str]:
@@ -46,24 +53,19 @@ class Study:
 
     @property
     def exhibits(self) -> list[str]:
-        """The files that the page is made from."""
+        """The tables and figures on its page."""
         tables = [path for path in self.tables if path.endswith(".md")]
-        explorer = [f"{self.folder}/explorer"] if self.results else []
-        return [*self.scorecard[1:], *tables, *self.pictures, *self.figures.pngs, *explorer]
+        return [*tables, *self.pictures, *self.figures.pngs]
 
-    def page(self) -> Call:
+    @property
+    def page_settings(self) -> dict[str, Any]:
         captions = {Path(path).stem: text for path, text in self.pictures.items()}
-        settings = {
+        return {
             "title": self.title,
             "captions": captions | self.figures.captions,
             "chapters": self.chapters,
+            "lead": self.lead,
         }
-        settings |= {"lead": self.lead} if self.lead else {}
-        templates = [_PACKAGE / "reporting/templates" / name for name in _TEMPLATES]
-        return Call.of("reporting.site:write", settings, templates)
-
-    def explorer(self) -> Call:
-        return Call.of("stages.explorer:write", {"start": self.start})
 
     def settings_in(self, config: Mapping[str, Any]) -> dict[str, Any]:
         """What decides its numbers: every count of `replicates`, and the `design` without them."""
@@ -72,11 +74,23 @@ class Study:
         def without_replicates(part: Any) -> Any:
             if not isinstance(part, Mapping):
                 return part
-            replicates.extend([part["replicates"]] if "replicates" in part else [])
-            return {k: without_replicates(v) for k, v in part.items() if k != "replicates"}
+            if "replicates" in part:
+                replicates.append(part["replicates"] * part.get("batches", config["batches"]))
+            counts = ("replicates", "batches")
+            return {k: without_replicates(v) for k, v in part.items() if k not in counts}
 
         own = {key: config.get(key) for key in ("seed", self.name, *self.config_keys)}
         return {"design": without_replicates(own), "replicates": replicates}
+
+    def as_published(self, full_settings: Mapping[str, Any]) -> dict[str, Any]:
+        """What `stages.publish` is told of it."""
+        return {
+            "name": self.name,
+            "settings": full_settings,
+            "config": self.full_config,
+            "place": self.published_in or self.name,
+            "finish": self.finish,
+        }
 
     @property
     def snapshot(self) -> dict[str, str]:
@@ -86,10 +100,6 @@ class Study:
         return names | ({"README.md": self.readme} if self.readme else {})
 
 
-def scorecard_files(folder: str) -> list[str]:
-    return [f"{folder}/replication.md", f"{folder}/scorecard.json"]
-
-
 def table_files(folder: str, stems: Sequence[str]) -> list[str]:
     """The CSV and the Markdown file of each table."""
     return [f"{folder}/tables/{stem}.{suffix}" for stem in stems for suffix in ("csv", "md")]
@@ -97,3 +107,7 @@ def table_files(folder: str, stems: Sequence[str]) -> list[str]:
 
 def package_data(*patterns: str) -> list[Path]:
     return sorted(path for pattern in patterns for path in (_PACKAGE / "data").glob(pattern))
+
+
+def templates(pattern: str) -> list[Path]:
+    return sorted((_PACKAGE / "reporting/templates").glob(pattern))

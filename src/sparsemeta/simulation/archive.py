@@ -7,6 +7,7 @@ as a compressed Arrow IPC file, with the cell's own description in the schema's 
 import json
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,8 +15,10 @@ import numpy as np
 import pyarrow as pa
 
 from sparsemeta.simulation.formats import FORMAT_VERSION, check_version
-from sparsemeta.support.files import atomic
+from sparsemeta.support.files import StoredFileError, atomic, damaged
+from sparsemeta.support.fingerprint import digest
 
+_HEADER = "header.json"
 _COMPRESSED = pa.ipc.IpcWriteOptions(compression="zstd", use_threads=False)
 
 
@@ -26,40 +29,66 @@ class Record(NamedTuple):
     columns: dict[str, np.ndarray]
 
 
-def write(path: Path, header: Mapping[str, Any], records: Iterable[Record]) -> None:
-    with atomic(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
+class Archive:
+    """A file open for reading. Raises StoredFileError if it is damaged."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        try:
+            self._zip = zipfile.ZipFile(path)
+        except zipfile.BadZipFile:
+            raise damaged(path) from None
+        self.header: dict[str, Any] = json.loads(self._read(_HEADER))
+        check_version(self.header["format_version"], path)
+
+    def __len__(self) -> int:
+        return len(self._zip.infolist()) - 1
+
+    def __getitem__(self, number: int) -> Record:
+        return _decode(self._read(f"{number}.arrow"))
+
+    def __iter__(self) -> Iterator[Record]:
+        return (self[number] for number in range(len(self)))
+
+    def _read(self, member: str) -> bytes:
+        try:
+            return self._zip.read(member)
+        except (zipfile.BadZipFile, KeyError, EOFError):
+            raise damaged(self.path) from None
+
+
+class Writer:
+    """Takes records one at a time. `header` is written last, so it may describe them."""
+
+    def __init__(self, file: zipfile.ZipFile, header: Mapping[str, Any]) -> None:
+        self._zip = file
+        self.header = {"format_version": FORMAT_VERSION, **header}
+
+    def add(self, record: Record) -> None:
         # A bare ZipInfo has a fixed date, so equal results make equal files.
-        text = json.dumps({"format_version": FORMAT_VERSION, **header})
-        archive.writestr(zipfile.ZipInfo("header.json"), text)
-        for number, record in enumerate(records):
-            archive.writestr(zipfile.ZipInfo(f"{number}.arrow"), _encode(record))
+        self._zip.writestr(zipfile.ZipInfo(f"{len(self._zip.infolist())}.arrow"), _encode(record))
 
 
-def header(path: Path) -> dict[str, Any]:
-    with zipfile.ZipFile(path) as archive:
-        found = json.loads(archive.read("header.json"))
-    check_version(found["format_version"], path)
-    return found
+@contextmanager
+def writing(path: Path, header: Mapping[str, Any]) -> Iterator[Writer]:
+    with atomic(path) as scratch, zipfile.ZipFile(scratch, "w") as file:
+        writer = Writer(file, header)
+        yield writer
+        file.writestr(zipfile.ZipInfo(_HEADER), json.dumps(writer.header))
 
 
-def records(path: Path) -> Iterator[Record]:
-    return map(_decode, _members(path))
+def check_fresh(archives: Iterable[Archive], planned: Iterable[Path]) -> None:
+    """Refuse files that weren't made with some of the `planned` files of code and settings."""
+    known = {digest(path.read_text(encoding="utf-8")) for path in planned}
+    for each in archives:
+        if known and not known.issuperset(each.header["version"]):
+            raise stale(each.path)
 
 
-def last(path: Path) -> Record:
-    (data,) = _members(path, start=-1)
-    return _decode(data)
-
-
-def descriptions(path: Path, start: int = 1) -> Iterator[dict[str, Any]]:
-    """What describes each record, without unpacking its columns."""
-    return (_description(pa.ipc.open_file(data).schema) for data in _members(path, start))
-
-
-def _members(path: Path, start: int = 1) -> Iterator[bytes]:
-    header(path)
-    with zipfile.ZipFile(path) as archive:
-        yield from map(archive.read, archive.namelist()[start:])
+def stale(path: Path) -> StoredFileError:
+    return StoredFileError(
+        f"{path} was made by other code or settings than this run's. Delete it and run again."
+    )
 
 
 def _description(schema: pa.Schema) -> dict[str, Any]:

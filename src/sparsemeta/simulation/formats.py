@@ -3,6 +3,7 @@
 from pathlib import Path
 
 FORMAT_VERSION = 1
+CHECKSUM_LENGTH = 8  # characters for each cell, in the `counts` of run.json
 
 
 def check_version(found: int, path: str | Path) -> None:

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from sparsemeta.simulation.formats import FORMAT_VERSION, check_version
-from sparsemeta.support.files import atomic
+from sparsemeta.support.files import atomic, damaged
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -60,11 +60,19 @@ def column_names(path: str | Path) -> list[str]:
 
 def about(path: str | Path) -> dict[str, Any]:
     """What the file says of itself: its format version, and how it was made."""
-    found = json.loads((pq.read_metadata(path).metadata or {}).get(_KEY, "{}"))
+    try:
+        found = json.loads((pq.read_metadata(path).metadata or {}).get(_KEY, "{}"))
+    except pa.ArrowInvalid:
+        raise damaged(path) from None
     if "format_version" not in found:
         raise ValueError(f"{path} is not a sparsemeta result: it has no format version")
     check_version(found["format_version"], path)
     return found
+
+
+def total_replicates(run: Mapping[str, Any]) -> int:
+    """In each cell, over all batches, from the `run` of a result's description."""
+    return run["replicates"] * run.get("batches", 1)
 
 
 def write(frame: pd.DataFrame, path: str | Path, **description: Any) -> None:

@@ -28,11 +28,16 @@ def canonical(generator: str, cell: Cell) -> Cell:
 
 
 def draw(
-    generator: str, cell: Cell, seed: int, replicates: int, settings: Mapping[str, Any]
+    generator: str,
+    cell: Cell,
+    seed: int,
+    replicates: int,
+    settings: Mapping[str, Any],
+    batch: int = 1,
 ) -> Sample:
     """The same sample wherever and whenever it is asked for."""
     cell = canonical(generator, cell)
-    return _found(generator).generate(cell, stream(seed, cell), replicates, **settings)
+    return _found(generator).generate(cell, stream(seed, cell, batch), replicates, **settings)
 
 
 def _found(generator: str) -> Any:

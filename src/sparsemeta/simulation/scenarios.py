@@ -1,24 +1,10 @@
-"""A cell's sample as it is stored, with its row of scenarios.parquet."""
-
-from collections.abc import Mapping
-from typing import Any
+"""A cell's row of scenarios.parquet."""
 
 import numpy as np
 
 from sparsemeta.core.batch import Batch
-from sparsemeta.simulation import encoding
-from sparsemeta.simulation.archive import Record
-from sparsemeta.simulation.grid import Cell
-from sparsemeta.simulation.sample import Sample, Truth
+from sparsemeta.simulation.sample import Truth
 from sparsemeta.simulation.summaries import mean
-
-
-def record(sample: Sample, cells: list[Cell], options: Mapping[str, Any]) -> Record:
-    """`cells` are the cells of the design that share this sample."""
-    stored = encoding.from_sample(sample, cells)
-    batch = Batch(sample.tables, encoding.cell_options(cells[0], options, {}))
-    stored.description["scenario"] = {**describe(batch, sample.truth), **sample.facts}
-    return stored
 
 
 def describe(batch: Batch, truth: Truth) -> dict[str, float]:
@@ -26,8 +12,8 @@ def describe(batch: Batch, truth: Truth) -> dict[str, float]:
     tables = batch.tables
     facts = {f"true_{name}": float(np.mean(value)) for name, value in truth.items()} | {
         "replicates": tables.replicates,
-        "single_zero": float(tables.single_zero.mean()),
-        "double_zero": float(tables.double_zero.mean()),
+        "single_zero": float(tables.single_zero.mean(where=tables.present)),
+        "double_zero": float(tables.double_zero.mean(where=tables.present)),
     }
     if "tau2" in truth:
         with np.errstate(all="ignore"):

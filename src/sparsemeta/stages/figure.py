@@ -1,16 +1,21 @@
 """Draw one catalogue entry of the kind `panels`."""
 
+from pathlib import Path
+
+from sparsemeta import jobs
 from sparsemeta.reporting.figures import panels
 from sparsemeta.reporting.figures.canvas import house_style, notice, save
 from sparsemeta.reporting.figures.labels import Spec
 from sparsemeta.reporting.figures.selection import figure_rows, scenario_rows
-from sparsemeta.support.job import Job
 
 
-def draw(job: Job, spec: Spec) -> None:
-    """The job's parquet inputs are the results and then, if the entry annotates, the scenarios."""
-    results, *others = (path for path in job.inputs if path.suffix == ".parquet")
+def draw(results: Path, png: Path, pdf: Path, scenarios: Path | None = None, *, spec: Spec) -> None:
+    """`scenarios` is needed if the entry annotates its panels."""
     rows = figure_rows(spec, results)
-    scenarios = scenario_rows(spec, others[0]) if others else []
+    notes = scenario_rows(spec, scenarios) if scenarios else []
     with house_style():
-        save(panels.draw(spec, rows, scenarios) if rows else notice(spec), job.outputs)
+        save(panels.draw(spec, rows, notes) if rows else notice(spec), [png, pdf])
+
+
+if __name__ == "__main__":
+    jobs.run(draw)

@@ -1,32 +1,35 @@
 """The default tables of a user's study: each method over all cells, and why fits failed."""
 
+from collections.abc import Sequence
+from pathlib import Path
+
 import pandas as pd
 
+from sparsemeta import jobs
 from sparsemeta.reporting.tables import Table, write_tables
 from sparsemeta.simulation import results
-from sparsemeta.support.job import Job
 
 _METRICS = ("theta_bias", "theta_mse", "tau2_bias", "tau2_mse", "failed")
 _INTERVAL_METRICS = ("coverage", "width")
 
 
-def write(job: Job) -> None:
-    about = results.about(job.inputs[0])
-    rows = results.read(job.inputs[0], metric=[*_METRICS, *_INTERVAL_METRICS])
+def write(performance: Path, tables: Sequence[Path]) -> None:
+    about = results.about(performance)
+    rows = results.read(performance, metric=[*_METRICS, *_INTERVAL_METRICS])
     reasons = [
         (method, reason, count)
         for method, counts in about["failures"].items()
         for reason, count in counts.items()
     ]
     failures = pd.DataFrame(reasons, columns=["method", "reason", "fits"])
-    tables = {
+    made = {
         "estimates": _means("Estimates", rows, ["method"], _METRICS),
         "intervals": _means("Intervals", rows, ["method", "interval"], _INTERVAL_METRICS),
         "failures": Table(
             "Why fits failed", failures, ["The command sparsemeta replay gives the data."]
         ),
     }
-    write_tables(tables, job.outputs)
+    write_tables(made, tables)
 
 
 def _means(title: str, rows: pd.DataFrame, by: list[str], metrics: tuple[str, ...]) -> Table:
@@ -36,3 +39,7 @@ def _means(title: str, rows: pd.DataFrame, by: list[str], metrics: tuple[str, ..
     frame = means[[metric for metric in metrics if metric in means]].reset_index()
     note = "Each cell counts equally. performance.parquet has every cell, with Monte Carlo errors."
     return Table(f"{title}, averaged over the cells", frame, [note])
+
+
+if __name__ == "__main__":
+    jobs.run(write)

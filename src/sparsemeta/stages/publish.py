@@ -11,8 +11,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from sparsemeta.support.files import checksum, write_text
-from sparsemeta.support.job import Job, function_at
+from sparsemeta import jobs
+from sparsemeta.support.files import checksum
+from sparsemeta.support.locations import function_at
 
 SIZE_LIMIT = 15_000_000  # bytes
 
@@ -21,17 +22,8 @@ class NotPublishable(SystemExit):
     """Ends the job with its message alone."""
 
 
-def write_manifest(
-    job: Job, folder: str, files: Mapping[str, str], settings: Mapping[str, Any]
-) -> None:
-    """The inputs are the published `files` and the results that they rest on."""
-    checksums = {path.as_posix(): checksum(path) for path in job.inputs}
-    manifest = {"folder": folder, "files": files, "settings": settings, "checksums": checksums}
-    write_text(job.outputs[0], json.dumps(manifest, indent=1) + "\n")
-
-
 def publish(
-    job: Job, snapshot: str, studies: Sequence[Mapping[str, Any]], any_replicates: bool = False
+    *, snapshot: str, studies: Sequence[Mapping[str, Any]], any_replicates: bool = False
 ) -> None:
     """Refresh the last of the studies, and each of the others that has a full run.
 
@@ -107,3 +99,7 @@ def _replace(source: Path, target: Path) -> None:
         if entry.is_dir():
             shutil.rmtree(target / entry.name, ignore_errors=True)
         shutil.move(entry, target / entry.name)
+
+
+if __name__ == "__main__":
+    jobs.run(publish)

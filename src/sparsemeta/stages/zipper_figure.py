@@ -5,10 +5,12 @@ alone, so drawing and fitting those cells again gives the very intervals that we
 """
 
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from sparsemeta import jobs
 from sparsemeta.core.batch import Batch
 from sparsemeta.core.intervals import limits
 from sparsemeta.estimators.fitting import complete, estimate
@@ -24,25 +26,26 @@ from sparsemeta.reporting.figures.selection import (
     key_of,
     ordered_keys,
 )
-from sparsemeta.simulation import encoding, results, sampling
+from sparsemeta.simulation import encoding, sampling
 from sparsemeta.simulation.grid import cells
-from sparsemeta.support.job import Job
+from sparsemeta.simulation.results import about
+from sparsemeta.simulation.sample import joined
 
 
-def draw(job: Job, spec: Spec) -> None:
+def draw(results: Path, png: Path, pdf: Path, *, spec: Spec) -> None:
     """The entry's `where` picks one row of coverage for each panel."""
-    rows = figure_rows(spec, job.inputs[0])
+    rows = figure_rows(spec, results)
     down, across = listed(spec.get("rows")), listed(spec.get("columns"))
     check_distinct(rows, down + across)
     order = ordered_keys(spec, rows, down + across)
     rows.sort(key=lambda row: order.index(key_of(row, down + across)))
-    run = results.about(job.inputs[0])["run"]
+    run = about(results)["run"]
     panels: dict[Key, dict[Key, zipper.Intervals]] = {}
     for row, intervals in zip(rows, replayed(run, rows), strict=True):
         panels.setdefault(key_of(row, down), {})[key_of(row, across)] = intervals
     level = encoding.cell_options({}, run["options"], {}).level
     with house_style():
-        save(zipper.draw(spec, panels, level) if rows else notice(spec), job.outputs)
+        save(zipper.draw(spec, panels, level) if rows else notice(spec), [png, pdf])
 
 
 def replayed(run: Mapping[str, Any], rows: list[Row]) -> Iterator[zipper.Intervals]:
@@ -54,10 +57,16 @@ def replayed(run: Mapping[str, Any], rows: list[Row]) -> Iterator[zipper.Interva
         key = (row["method"], *cell.items(), *analysis.items())
         if key not in fits:
             how = run["seed"], run["replicates"], run["settings"]
-            sample, method = sampling.draw(run["generator"], cell, *how), lookup(row["method"])
+            batches = range(1, run.get("batches", 1) + 1)
+            sample = joined([sampling.draw(run["generator"], cell, *how, b) for b in batches])
+            method = lookup(row["method"])
             batch = Batch(sample.tables, encoding.cell_options(cell, run["options"], analysis))
             fit = complete(method, batch, estimate(method, batch))
             fits[key] = fit, sample.truth["theta"], batch.options.level
         fit, truth, level = fits[key]
         parts = fit.estimate, *limits(fit, row["interval"], level)
         yield zipper.Intervals(*(np.where(fit.failed, np.nan, part - truth) for part in parts))
+
+
+if __name__ == "__main__":
+    jobs.run(draw)

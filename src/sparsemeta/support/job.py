@@ -1,12 +1,7 @@
 """One workflow job: its files, and the function that it runs."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from importlib import import_module
 from pathlib import Path
-from typing import Any
-
-CALL_SUFFIX = ".call"  # the input that names a job's function and holds its settings
 
 
 @dataclass(frozen=True)
@@ -27,12 +22,3 @@ def _only(paths: tuple[Path, ...], ending: str) -> Path:
     if len(found) != 1:
         raise ValueError(f"expected one file ending in {ending!r}, but the job has {len(found)}")
     return found[0]
-
-
-def module_of(location: str) -> str:
-    """The full name of the module in a `module:function` within this package."""
-    return f"sparsemeta.{location.partition(':')[0]}"
-
-
-def function_at(location: str) -> Callable[..., Any]:
-    return getattr(import_module(module_of(location)), location.partition(":")[2])

@@ -72,7 +72,7 @@ def test_a_caption_names_only_what_the_run_has():
     assert "PMRM" not in caption
 
 
-def test_an_edit_changes_only_the_figures_that_it_touches(tmp_path, write_catalogue):
+def test_an_edit_changes_only_the_figures_that_it_touches(write_catalogue):
     def versions(title="Bias", axis="bias"):
         figures = {
             "1": {"title": title, "x": "k", "where": {"metric": "bias"}},
@@ -80,8 +80,7 @@ def test_an_edit_changes_only_the_figures_that_it_touches(tmp_path, write_catalo
         }
         path = write_catalogue(figures, metrics={"bias": {"title": axis}, "mse": {}})
         entries = plan(path, "out", DATA).entries
-        stamps = [Path(entry.draw().file(tmp_path / entry.stem)) for entry in entries]
-        return [(stamp.read_text(), stamp.stat().st_mtime_ns) for stamp in stamps]
+        return [entry.spec for entry in entries]
 
     before = versions()
     for after in (versions(title="Another"), versions(axis="mean bias")):

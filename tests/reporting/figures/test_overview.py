@@ -13,9 +13,8 @@ from sparsemeta.reporting.figures.overview import best_method, drivers, frames, 
 from sparsemeta.reporting.figures.overview.zipper import Intervals
 from sparsemeta.simulation import results, sampling
 from sparsemeta.simulation.metrics import score
-from sparsemeta.stages import overview_figure, zipper_figure
+from sparsemeta.stages import drivers_table, overview_figure, zipper_figure
 from sparsemeta.studies.martin2020.design import FULL_GRID
-from sparsemeta.support.job import Job
 
 LAYOUTS = {
     "nested_loop": {"loops": ["tau2", "k"]},
@@ -84,12 +83,12 @@ def test_shares_are_type_two_sums_of_squares_even_with_cells_missing(spec_of, pe
 
 def test_too_few_scenarios_give_no_shares(spec_of, performance, tmp_path):
     path = performance(lambda row: row["k"], method=["DL"], k=[5, 10], tau2=[0])
-    job = Job((path,), (tmp_path / "drivers.csv", tmp_path / "drivers.md"))
-    overview_figure.tabulate_drivers(job, spec_of(kind="drivers", **LAYOUTS["drivers"]))
-    table = pd.read_csv(job.outputs[0])
+    spec = spec_of(kind="drivers", **LAYOUTS["drivers"])
+    drivers_table.write(path, [tmp_path / "drivers.csv"], spec=spec)
+    table = pd.read_csv(tmp_path / "drivers.csv")
     assert table["scenarios"].tolist() == [2]
     assert table["share"].isna().all()
-    assert "| DL | \N{EN DASH} |" in job.outputs[1].read_text(encoding="utf-8")
+    assert "| DL | \N{EN DASH} |" in (tmp_path / "drivers.md").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("kind", LAYOUTS)
@@ -97,7 +96,7 @@ def test_too_few_scenarios_give_no_shares(spec_of, performance, tmp_path):
 def test_a_run_with_one_result_or_none_is_drawn(spec_of, performance, kind, value, method):
     path = performance(lambda row: value, method=["DL"], k=[5], tau2=[0])
     spec = spec_of(kind=kind, where={"method": method}, **LAYOUTS[kind])
-    overview_figure.draw(Job((path,), (path.with_suffix(".png"),)), spec)
+    overview_figure.draw(path, path.with_suffix(".png"), path.with_suffix(".pdf"), spec=spec)
     assert path.with_suffix(".png").read_bytes().startswith(b"\x89PNG")
 
 
@@ -146,7 +145,12 @@ def test_a_zip_holds_the_intervals_that_were_scored(spec_of, tmp_path):
     assert coverages == pytest.approx([row["value"] for row in rows])
     assert len(set(coverages)) > 2
 
-    job = Job((tmp_path / "performance.parquet",), (tmp_path / "zipper.png",))
-    results.write(pd.DataFrame(rows), job.inputs[0], run=run)
-    zipper_figure.draw(job, spec_of(kind="zipper", rows="interval", columns="method"))
-    assert job.outputs[0].read_bytes().startswith(b"\x89PNG")
+    path, png = tmp_path / "performance.parquet", tmp_path / "zipper.png"
+    results.write(pd.DataFrame(rows), path, run=run)
+    zipper_figure.draw(
+        path,
+        png,
+        png.with_suffix(".pdf"),
+        spec=spec_of(kind="zipper", rows="interval", columns="method"),
+    )
+    assert png.read_bytes().startswith(b"\x89PNG")

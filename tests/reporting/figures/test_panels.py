@@ -11,7 +11,6 @@ from sparsemeta.reporting.figures.scales import round_ticks
 from sparsemeta.reporting.figures.selection import figure_rows
 from sparsemeta.reporting.figures.style import method_style, series_styles
 from sparsemeta.stages import figure
-from sparsemeta.support.job import Job
 
 NAMES = [method.name for method in METHODS]
 TEN = ["DL", "DLp", "HO", "PM", "HM", "SJ", "ML", "REML", "PMRM", "CLMRM"]
@@ -116,7 +115,7 @@ def test_one_point_or_none_gives_the_same_files_each_time(spec_of, performance, 
     outputs = tmp_path / "figure.png", tmp_path / "figure.pdf"
     files = []
     for _ in range(2):
-        figure.draw(Job((path,), outputs), spec_of(x="k", x_scale="log", where={"k": k}))
+        figure.draw(path, *outputs, spec=spec_of(x="k", x_scale="log", where={"k": k}))
         files.append([output.read_bytes() for output in outputs])
     assert files[0] == files[1]
     assert [content[:4] for content in files[0]] == [b"\x89PNG", b"%PDF"]

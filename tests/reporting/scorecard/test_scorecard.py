@@ -18,7 +18,6 @@ from sparsemeta.reporting.scorecard.checks import (
 )
 from sparsemeta.reporting.scorecard.criteria import less
 from sparsemeta.reporting.scorecard.quantities import Results, of
-from sparsemeta.support.job import Job
 
 YES, NOISE, PART, CONTRA, NO, *_, UNKNOWN = Verdict
 
@@ -109,7 +108,7 @@ def test_a_stored_scorecard_reads_back_unless_of_another_format(tmp_path):
     numbers = [Number("T", "x", 1, ours) for ours in (np.float32(1), math.nan, math.inf)]
     card = Scorecard("A (2000)", "All of it.", [finding], numbers)
     stored, text = tmp_path / "scorecard.json", tmp_path / "replication.md"
-    card.write(Job((), (stored, text)))
+    card.write(stored, text)
 
     assert Scorecard.read(stored).markdown() == text.read_text(encoding="utf-8")
     assert "- **1.** s\n  - Check: r\n  - Found: e.\n  - Note: why" in card.markdown()
@@ -130,7 +129,7 @@ def test_the_page_opens_with_the_verdict_and_leaves_the_rows_to_the_data_file(tm
     finding = Claim("1", "A is best.", "r", lambda _: Judgement(PART, "e"), main=True).judge(None)
     numbers = [Number("Long", f"x{i}", 1, 1 + i % 2) for i in range(2000)]
     card = Scorecard("A", "b", [finding], [*numbers, Number("Short", "y", 1, 2)])
-    card.write(Job((), (tmp_path / "scorecard.json", tmp_path / "replication.md")))
+    card.write(tmp_path / "scorecard.json", tmp_path / "replication.md")
     lines = card.markdown().splitlines()
     assert lines[2] == (
         "Of 1 claim, 1 holds in part. Of 2,001 printed numbers, 1,000 are replicated and 1,001 "

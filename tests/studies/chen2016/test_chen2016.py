@@ -3,12 +3,12 @@ import pandas as pd
 import pytest
 from simulating import simulated
 
+from sparsemeta.planning.simulations import DataKind
 from sparsemeta.reporting.scorecard.card import Scorecard
 from sparsemeta.reporting.scorecard.checks import Verdict
 from sparsemeta.simulation import results
 from sparsemeta.studies.chen2016 import performance, scorecard, tables
 from sparsemeta.studies.chen2016.generator import generate
-from sparsemeta.support.job import Job
 
 CELL = {"tau2": 0.25, "rho_within": -0.8, "rho_between": 0.4, "k": 25, "missing": 0.3}
 
@@ -47,8 +47,11 @@ def test_a_small_run_reaches_the_scorecard_whatever_else_is_in_its_shard(tmp_pat
         return simulated(
             tmp_path / name,
             generator="sparsemeta.studies.chen2016.generator",
-            recorder="studies.chen2016.generator:record",
-            evaluator="studies.chen2016.performance:evaluate",
+            data=DataKind(
+                "studies.chen2016.generator:record",
+                "studies.chen2016.fitting:Fitter",
+                "studies.chen2016.performance:Scorer",
+            ),
             grids=[grid],
             replicates=60,
             methods=["MMoM", "Jackson", "REML"],
@@ -57,12 +60,12 @@ def test_a_small_run_reaches_the_scorecard_whatever_else_is_in_its_shard(tmp_pat
 
     whole, larger = simulate("one"), simulate("two", k=[10, 25])
     pd.testing.assert_frame_equal(results.read(whole[0]), results.read(larger[0], k=25))
-    scorecard.write(Job(whole, (tmp_path / "scorecard.json", tmp_path / "replication.md")))
-    tables.write(Job(whole, (tmp_path / "summary.csv",)))
+    scorecard.write(whole[0], tmp_path / "scorecard.json", tmp_path / "replication.md")
+    tables.write(whole[0], [tmp_path / "table_summary.csv"])
     card = Scorecard.read(tmp_path / "scorecard.json")
     checked = {f.source for f in card.findings if f.verdict is not Verdict.NOT_CHECKABLE}
     assert checked == {"Section 2", "Section 3", "Section 4", "Figure 8"}
-    summary = pd.read_csv(tmp_path / "summary.csv").set_index("Method")
+    summary = pd.read_csv(tmp_path / "table_summary.csv").set_index("Method")
     assert summary["Figure"].tolist() == [8, 8, 8]
     assert summary.loc["REML", "Efficiency"] == 1
     assert summary["Coverage"].between(0.75, 1).all()

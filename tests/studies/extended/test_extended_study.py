@@ -12,7 +12,6 @@ from sparsemeta.studies.extended import findings
 from sparsemeta.studies.extended.aims import judge
 from sparsemeta.studies.extended.design import TABLES, plans
 from sparsemeta.studies.extended.outcomes import Outcomes
-from sparsemeta.support.job import Job
 
 DEFAULTS = Path(__file__).parents[3] / "config/studies/extended.yaml"
 KS = list(range(2, 12))
@@ -71,7 +70,7 @@ def reports(tmp_path):
     losing = [("BGLMM", "coverage", [11], 0.4), ("SJ", "tau2_mse", [2], 0.05)]
     inputs = [write_results(folder, part, losing if part == "aims" else []) for part in CONFIG]
     outputs = [folder / "findings.md", *(folder / f"tables/{name}.csv" for name in TABLES)]
-    findings.write(Job(tuple(inputs), tuple(outputs)), {})
+    findings.write(*inputs, outputs[0], outputs[1:], captions={})
     return (*inputs, *outputs)
 
 

@@ -4,9 +4,8 @@ import pytest
 from scipy.stats import nchypergeom_fisher
 
 from sparsemeta.studies.leaderboard.corpus import half_of, read_corpus
+from sparsemeta.studies.leaderboard.corpus_report import write
 from sparsemeta.studies.leaderboard.prediction import log_probability, predictions
-from sparsemeta.studies.leaderboard.report import write_corpus
-from sparsemeta.support.job import Job
 
 HEADER = "review,analysis,ai,n1i,ci,n2i\n"
 
@@ -69,7 +68,8 @@ def test_the_trial_that_is_predicted_is_not_shown(tmp_path):
 def test_the_study_writes_figures_and_no_counts(corpus, tmp_path):
     names = ["README.md", "prediction.csv", "real_designs.csv", "realism.csv"]
     settings = {"path": corpus, "half": "all", "predicted": 10, "replicates": 2}
-    write_corpus(Job((), tuple(tmp_path / name for name in names)), settings, ["MH"], "tuning", 1)
+    readme, *tables = (tmp_path / name for name in names)
+    write(corpus, readme, tables, design=settings, methods=["MH"], fitted_to="tuning", seed=1)
     realism = pd.read_csv(tmp_path / "realism.csv", index_col="summary")
     assert realism.loc["Trials, 50th percentile", "rare, real"] == 4
     assert set(pd.read_csv(tmp_path / "real_designs.csv").effects) == {"fitted", "independent"}

@@ -8,7 +8,6 @@ from sparsemeta.reporting.scorecard.checks import Verdict
 from sparsemeta.studies.martin2020 import case_forests, cases
 from sparsemeta.studies.martin2020.numbers import case_numbers
 from sparsemeta.studies.martin2020.printed import stem
-from sparsemeta.support.job import Job
 
 TABLES = [*(f"3.{n}" for n in range(1, 13)), "4.1", "4.2", "5.2", "6.1"]
 
@@ -17,7 +16,7 @@ TABLES = [*(f"3.{n}" for n in range(1, 13)), "4.1", "4.2", "5.2", "6.1"]
 def written(tmp_path_factory):
     directory = tmp_path_factory.mktemp("cases")
     paths = {number: directory / f"{stem(number)}.csv" for number in TABLES}
-    cases.write(Job((), tuple(paths.values())))
+    cases.write(list(paths.values()))
     return paths
 
 
@@ -43,7 +42,7 @@ def test_forest_plots_hold_the_trials_and_the_printed_pooled_effects(written, mo
     monkeypatch.setattr(case_forests, "forest_plot", lambda lines, **_: lines)
     monkeypatch.setattr(case_forests, "save", lambda lines, path: drawn.update({path.stem: lines}))
     outputs = tuple(written["3.1"].with_name(f"figure_3_{n}.png") for n in range(1, 7))
-    case_forests.draw(Job(tuple(written.values()), outputs))
+    case_forests.draw(list(written.values()), outputs)
 
     trials = [sum(line.kind != "pooled" for line in lines) for lines in drawn.values()]
     assert trials == [42, 42, 18, 61, 24, 3]  # Table 3.12

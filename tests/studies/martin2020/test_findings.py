@@ -22,11 +22,14 @@ from sparsemeta.studies.martin2020 import (
 from sparsemeta.studies.martin2020.claims import CLAIMS, INTERVALS
 from sparsemeta.studies.martin2020.numbers import simulated_numbers
 from sparsemeta.studies.martin2020.run import AS_RUN_FILE, CHAPTER_8, GRID, ThesisRun
-from sparsemeta.support.job import Job
 
 YES, *_, UNKNOWN = Verdict
 SLICE = {**{factor: [level] for factor, level in CHAPTER_8.items()}, "tau2": [0.0, 0.4]}
 RANKED = [("tau2_bias", None), ("tau2_mse", None), ("theta_mse", None), ("coverage", "wald")]
+
+
+def results_in(folder):
+    return folder / "performance.parquet", folder / "scenarios.parquet"
 
 
 def make_run(
@@ -129,11 +132,11 @@ def test_the_corrections_are_set_beside_the_results_as_run(tmp_path):
     settings = {"series": [*RANKED, ("theta_bias", None)], "risk": ["rare_null"], **SLICE}
     make_run(tmp_path, led_by("DL", "MM"), **settings)
     page = tmp_path / "corrected.md"
-    corrected.write(Job(tuple(tmp_path.glob("*.parquet")), (page,)))
+    corrected.write(*results_in(tmp_path), page)
     assert "converged solvers only" in page.read_text(encoding="utf-8")
 
     make_run(tmp_path, led_by("MM"), name=AS_RUN_FILE, **settings)
-    corrected.write(Job(tuple(tmp_path.glob("*.parquet")), (page,)))
+    corrected.write(*results_in(tmp_path), page, tmp_path / AS_RUN_FILE)
     text = page.read_text(encoding="utf-8")
     assert "| rare, p₀ = p₁ | 1.000 | 2.000 | 1.000 | 2.000 |" in text
     assert "lowest MSE for the log RR. | replicated | contradicted |" in text
@@ -151,7 +154,7 @@ def test_a_narrow_run_says_so_and_checks_nothing_it_lacks(tmp_path, settings, wo
     run = make_run(tmp_path, **settings, **SLICE)
     stems = [*(f"table_8_{n}" for n in range(1, 7)), "table_9_1", "sparsity", "realised_effects"]
     outputs = tuple(tmp_path / f"{stem}.csv" for stem in stems)
-    tables.write(Job(tuple(tmp_path.glob("*.parquet")), outputs))
+    tables.write(*results_in(tmp_path), outputs)
 
     assert all(words in path.with_suffix(".md").read_text(encoding="utf-8") for path in outputs)
     assert {number.verdict for number in simulated_numbers(run)} == {UNKNOWN}
@@ -159,8 +162,7 @@ def test_a_narrow_run_says_so_and_checks_nothing_it_lacks(tmp_path, settings, wo
 
 
 def write_scorecard(directory, paper):
-    job = Job((), (directory / "scorecard.json", directory / "replication.md"))
-    Scorecard(paper, "Some run.").write(job)
+    Scorecard(paper, "Some run.").write(directory / "scorecard.json", directory / "replication.md")
 
 
 def test_the_front_page_lists_every_study_and_table(tmp_path):

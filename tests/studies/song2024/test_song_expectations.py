@@ -12,7 +12,6 @@ from sparsemeta.reporting.scorecard.checks import Verdict
 from sparsemeta.studies.song2024 import design, examples, expectations, scorecard, tables
 from sparsemeta.studies.song2024.expectations import pooled_effects, single_weights
 from sparsemeta.studies.song2024.generator import Sampling
-from sparsemeta.support.job import Job
 
 MEASURES = ["RD", "RR", "OR"]
 
@@ -90,11 +89,9 @@ def test_a_small_run_gives_its_tables_and_scorecard(tmp_path):
     }
     settings["weights"]["replicates"] = settings["pooling"]["replicates"] = 2
     files = (tmp_path / "weights.parquet", tmp_path / "pooling.parquet")
-    expectations.write(Job((), files), settings, seed=1)
-    tables.write(
-        Job(files, tuple(tmp_path / f"{design.stem(n)}.csv" for n in design.POOLING_TABLES))
-    )
-    scorecard.write(Job(files, (tmp_path / "scorecard.json", tmp_path / "replication.md")))
+    expectations.write(*files, design=settings, seed=1)
+    tables.write(files[1], [tmp_path / f"{design.stem(n)}.csv" for n in design.POOLING_TABLES])
+    scorecard.write(*files, tmp_path / "scorecard.json", tmp_path / "replication.md")
     table = pd.read_csv(tmp_path / "table_4_2_1.csv")
     assert table.zero_method.tolist() == [2, 3, 4, 5]
     assert table.variance_bc[0] == pytest.approx(1.0325, abs=5e-5)

@@ -41,13 +41,17 @@ class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[mi
         return super().construct_mapping(node, deep)
 
 
-def load(path: str | Path, design: Design = ()) -> dict[str, Spec]:
+def load(source: str | Path | Mapping[str, Any], design: Design = ()) -> dict[str, Spec]:
     """Each figure by its file name's stem, complete in itself and ready for JSON.
 
     Given the run's design, a caption names only the levels that the run has.
     """
+    if isinstance(source, Mapping):
+        path, text = "the default figures", yaml.safe_dump(source, sort_keys=False)
+    else:
+        path, text = str(source), Path(source).read_text(encoding="utf-8")
     try:
-        catalogue = yaml.load(Path(path).read_text(encoding="utf-8"), _Loader)
+        catalogue = yaml.load(text, _Loader)
     except yaml.YAMLError as error:
         raise CatalogueError(f"{path}: {error}") from None
     schema = yaml.load(files(__package__).joinpath("catalogue.schema.yaml").read_bytes(), _Loader)

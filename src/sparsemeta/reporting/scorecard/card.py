@@ -14,7 +14,6 @@ from typing import Any
 from sparsemeta.reporting.scorecard.checks import MOST, Judgement, NotCheckable, Verdict, Z
 from sparsemeta.reporting.tables import MISSING, escape, format_cell, grid
 from sparsemeta.support.files import write_text
-from sparsemeta.support.job import Job
 
 FORMAT_VERSION = 2
 MISSES_SHOWN = 40  # in the Markdown; scorecard.json and the page have every number
@@ -156,13 +155,13 @@ class Scorecard:
     sections: Sequence[str] = ()  # Markdown, such as `Table.markdown()`, shown after the claims
     remark: str = ""  # the study's own last sentences of the verdict
 
-    def write(self, job: Job) -> None:
-        """Write the job's scorecard.json, with a line for each row, and replication.md."""
+    def write(self, card: Path, page: Path) -> None:
+        """Write it as JSON, with a line for each row, and as a page in Markdown."""
         stored = {"format_version": FORMAT_VERSION, "verdict": self.verdict(), **asdict(self)}
         stored["numbers"] = [_stored(number) for number in self.numbers]
         entries = (f'"{key}": {_json(value)}' for key, value in stored.items())
-        write_text(job.output("scorecard.json"), "{\n" + ",\n".join(entries) + "\n}\n")
-        write_text(job.output("replication.md"), self.markdown())
+        write_text(card, "{\n" + ",\n".join(entries) + "\n}\n")
+        write_text(page, self.markdown())
 
     @classmethod
     def read(cls, path: Path) -> Scorecard:

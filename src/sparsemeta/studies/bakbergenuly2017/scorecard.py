@@ -1,9 +1,12 @@
 """The replication scorecard of Bakbergenuly and Kulinskaya (2017)."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import pandas as pd
 
+from sparsemeta import jobs
 from sparsemeta.reporting.scorecard.card import Number, Scorecard
 from sparsemeta.reporting.scorecard.checks import Verdict
 from sparsemeta.reporting.scorecard.quantities import Results
@@ -11,7 +14,6 @@ from sparsemeta.simulation import results
 from sparsemeta.studies.bakbergenuly2017 import examples
 from sparsemeta.studies.bakbergenuly2017.claims import CLAIMS, OWN_MEAN
 from sparsemeta.studies.bakbergenuly2017.design import FACTORS, METRICS, SCENARIO
-from sparsemeta.support.job import Job
 
 TOLERANCE = 0.001
 
@@ -35,9 +37,8 @@ _NOTES = (
 )
 
 
-def write(job: Job) -> None:
-    """The inputs are the design's results and then, if there are any, the spot checks'."""
-    runs = [results.read(path, metric=METRICS) for path in job.inputs]
+def write(performance: Path, card: Path, page: Path, spot_checks: Sequence[Path] = ()) -> None:
+    runs = [results.read(path, metric=METRICS) for path in [performance, *spot_checks]]
     simulated = pd.concat(runs).drop_duplicates([*FACTORS, "metric"])
     found = Results.of(pd.concat([simulated, _examples()]), FACTORS, pooling="iv")
     sizes = ", with spot checks in ".join(map(_size, runs))
@@ -47,7 +48,7 @@ def write(job: Job) -> None:
         [claim.judge(found) for claim in CLAIMS],
         table_1_cells(examples.computed("thesis")),
         _NOTES,
-    ).write(job)
+    ).write(card, page)
 
 
 def _size(run: pd.DataFrame) -> str:
@@ -96,3 +97,7 @@ def _describe(column: str) -> str:
         if column.endswith(suffix):
             return f"{_describe(column.removesuffix(suffix))}, {limit} limit"
     return "interval length" if column == "length" else examples.HEADINGS[column].lower()
+
+
+if __name__ == "__main__":
+    jobs.run(write)

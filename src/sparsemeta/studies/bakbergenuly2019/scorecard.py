@@ -1,14 +1,16 @@
 """The replication scorecard of Bakbergenuly, Hoaglin and Kulinskaya (2019)."""
 
+from pathlib import Path
+
 import pandas as pd
 
+from sparsemeta import jobs
 from sparsemeta.reporting.scorecard.card import Scorecard
 from sparsemeta.reporting.scorecard.quantities import Results
 from sparsemeta.reporting.tables import Table
 from sparsemeta.simulation import results
 from sparsemeta.studies.bakbergenuly2019.claims import CLAIMS
 from sparsemeta.studies.bakbergenuly2019.design import BINDING, SCENARIO, SUPPLEMENT_TAU2
-from sparsemeta.support.job import Job
 
 _REMARK = (
     "The abstract does not say from what its biases are measured. Two of the claims are our "
@@ -33,19 +35,18 @@ _HEADINGS = {
 }
 
 
-def write(job: Job) -> None:
-    scenarios = results.read(job.input("scenarios.parquet"))
-    means = results.read(job.input("means.parquet"))
-    joined = means.merge(scenarios[[*SCENARIO, "truncation_probability"]])
+def write(scenarios: Path, means: Path, card: Path, page: Path) -> None:
+    cells = results.read(scenarios)
+    joined = results.read(means).merge(cells[[*SCENARIO, "truncation_probability"]])
     found = Results.of(joined, [*SCENARIO, "method"])
     Scorecard(
         "Bakbergenuly, Hoaglin and Kulinskaya (2019)",
-        f"{len(scenarios):,} scenarios with {scenarios['replicates'].max():,} replicates each.",
+        f"{len(cells):,} scenarios with {cells['replicates'].max():,} replicates each.",
         [claim.judge(found) for claim in CLAIMS],
         notes=_NOTES,
         sections=[_mean_biases(joined).markdown()],
         remark=_REMARK,
-    ).write(job)
+    ).write(card, page)
 
 
 def _mean_biases(joined: pd.DataFrame) -> Table:
@@ -56,3 +57,7 @@ def _mean_biases(joined: pd.DataFrame) -> Table:
     frame.insert(1, "Whose tau2", pd.Series(whose, dtype=str))
     title = f"Mean bias where the truncation probability exceeds {BINDING:.0%}"
     return Table(title, frame, [], dict.fromkeys(_HEADINGS.values(), ".3f"))
+
+
+if __name__ == "__main__":
+    jobs.run(write)

@@ -1,8 +1,12 @@
 """The generators' exact moments, and the risk-ratio methods applied to the diuretics trials."""
 
+from collections.abc import Sequence
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 
+from sparsemeta import jobs
 from sparsemeta.core.batch import Batch
 from sparsemeta.core.counts import COLUMNS, Tables
 from sparsemeta.core.intervals import limits
@@ -13,15 +17,13 @@ from sparsemeta.readers.cases import case_path
 from sparsemeta.reporting.tables import Table, write_tables
 from sparsemeta.simulation import results
 from sparsemeta.studies.bakbergenuly2019.generator import Restricted
-from sparsemeta.support.job import Job
 
 _METHODS = ("FE", "DL", "REML", "PM", "BB-M", "BB-REML", "BB-MP", "BB-BD", "BB-ML")
 _NOTICEABLE = 0.001
 
 
-def write(job: Job) -> None:
-    scenarios = results.read(job.input("scenarios.parquet"))
-    write_tables({"moments": _moments(scenarios), "diuretics": _diuretics()}, job.outputs)
+def write(scenarios: Path, tables: Sequence[Path]) -> None:
+    write_tables({"moments": _moments(results.read(scenarios)), "diuretics": _diuretics()}, tables)
 
 
 def _moments(scenarios: pd.DataFrame) -> Table:
@@ -54,3 +56,7 @@ def _diuretics() -> Table:
         ["Standard convention. The supplement prints no results to compare these with."],
         dict.fromkeys(frame.columns[1:], ".3f"),
     )
+
+
+if __name__ == "__main__":
+    jobs.run(write)

@@ -1,12 +1,16 @@
 """Real data in place of the supplement's Figure 13, whose trials' results it does not list."""
 
+from collections.abc import Sequence
+from pathlib import Path
+
 import pandas as pd
 
+from sparsemeta import jobs
 from sparsemeta.analysis.bivariate.api import bivariate
 from sparsemeta.readers.cases import case_path
 from sparsemeta.reporting.figures.forest import save
-from sparsemeta.reporting.tables import Table
-from sparsemeta.support.job import Job
+from sparsemeta.reporting.tables import Table, write_tables
+from sparsemeta.support.files import by_name
 
 _SHOWN = {
     "data": "Data",
@@ -21,7 +25,7 @@ _SHOWN = {
 }
 
 
-def write(job: Job) -> None:
+def write(tables: Sequence[Path], pngs: Sequence[Path], pdfs: Sequence[Path]) -> None:
     periodontal = bivariate(case_path("periodontal"), method="all")
     rosiglitazone = bivariate(case_path("rosiglitazone_mi"), case_path("rosiglitazone_death"))
     examples = {
@@ -31,7 +35,7 @@ def write(job: Job) -> None:
     for name, (result, title) in examples.items():
         figure = result.plot(title)
         for kind in ("png", "pdf"):
-            save(figure, job.output(f"{name}.{kind}"))
+            save(figure, by_name([*pngs, *pdfs])[f"figure_13_{name}.{kind}"])
     frame = pd.DataFrame(
         {"data": name, **row} for name, (result, _) in examples.items() for row in result.rows()
     )
@@ -43,4 +47,8 @@ def write(job: Job) -> None:
     shown = frame[list(_SHOWN)].rename(columns=_SHOWN)
     formats = dict.fromkeys(_SHOWN.values(), ".4f")
     table = Table("Differences between two outcomes in real data", frame, notes, formats, shown)
-    table.write(job.output("table_examples.csv"))
+    write_tables({"table_examples": table}, tables)
+
+
+if __name__ == "__main__":
+    jobs.run(write)

@@ -5,8 +5,7 @@ project's choices. The variances' median, 0.26, gives the ratios to tau2 that it
 """
 
 import math
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -35,22 +34,21 @@ def generate(cell: Cell, rng: np.random.Generator, replicates: int) -> Pairs:
     return Pairs.of(y[0], se[0] ** 2, y[1], se[1] ** 2, cell["rho_within"] * se[0] * se[1])
 
 
-def record(pairs: Pairs, cells: list[Cell], options: Mapping[str, Any]) -> Record:
-    """A cell's sample as it is stored, with its row of scenarios.parquet."""
-    scenario = {
-        "true_difference": DIFFERENCE,
-        "replicates": len(pairs.cov),
-        "both_outcomes": float(pairs.complete.mean()),
-    }
+def record(pairs: Pairs, cells: list[Cell]) -> Record:
+    """A cell's sample as it is stored."""
     first, second = pairs.outcomes
     columns = {"y1": first.y, "v1": first.v, "y2": second.y, "v2": second.v, "cov": pairs.cov}
     flat = {name: column.ravel() for name, column in columns.items()}
-    return Record({"cells": cells, "k": first.k, "scenario": scenario}, flat)
+    return Record({"cells": cells, "k": first.k}, flat)
 
 
-def restored(stored: Record) -> Pairs:
-    k = stored.description["k"]
-    return Pairs.of(**{name: column.reshape(-1, k) for name, column in stored.columns.items()})
+def restored(batches: Sequence[Record]) -> Pairs:
+    k = batches[0].description["k"]
+    columns = {
+        name: np.concatenate([batch.columns[name] for batch in batches]).reshape(-1, k)
+        for name in batches[0].columns
+    }
+    return Pairs.of(**columns)
 
 
 def _correlated(rng: np.random.Generator, rho: float, shape: tuple[int, int]) -> FloatArray:

@@ -7,20 +7,27 @@ import numpy as np
 
 from sparsemeta.core.arrays import FloatArray
 from sparsemeta.core.fit import Fit, Status
-from sparsemeta.estimators.bivariate.fitting import fit_pairs
-from sparsemeta.simulation.archive import Record
 from sparsemeta.simulation.scores import Score
+from sparsemeta.simulation.scoring import Scored
+from sparsemeta.simulation.stored import StoredCell
 from sparsemeta.simulation.summaries import Summary, mean, proportion
 from sparsemeta.studies.chen2016.generator import DIFFERENCE, restored
 
 
-def evaluate(
-    stored: Record, methods: Sequence[str], *_: Any
-) -> tuple[list[list[Score]], dict[str, Fit]]:
-    """The scores of the study's one analysis, and the fits."""
-    pairs = restored(stored)
-    fits = {method: fit_pairs(method, pairs) for method in methods}
-    return [score(list(fits), list(fits.values()))], fits
+class Scorer:
+    """As `simulation.scoring.Scorer`, for a study with one analysis and its own metrics."""
+
+    def __init__(self, *_: Any) -> None:
+        """It has no settings."""
+
+    def score(self, stored: StoredCell) -> Scored:
+        pairs = restored(stored.counts)
+        scenario = {
+            "true_difference": DIFFERENCE,
+            "replicates": len(pairs.cov),
+            "both_outcomes": float(pairs.complete.mean()),
+        }
+        return Scored([score(list(stored.fits), list(stored.fits.values()))], scenario)
 
 
 def score(methods: list[str], fits: Sequence[Fit]) -> list[Score]:

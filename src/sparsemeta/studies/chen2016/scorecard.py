@@ -1,8 +1,11 @@
 """The replication scorecard of the supplement to Chen, Cai, Hong and Jackson (2016)."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 
+from sparsemeta import jobs
 from sparsemeta.core.pairs import Pairs
 from sparsemeta.estimators.bivariate.fitting import fit_pairs
 from sparsemeta.reporting.scorecard.card import Scorecard
@@ -11,7 +14,6 @@ from sparsemeta.simulation import results
 from sparsemeta.studies.chen2016.claims import CLAIMS
 from sparsemeta.studies.chen2016.design import MAIN, SCENARIO, with_figures
 from sparsemeta.studies.chen2016.generator import generate
-from sparsemeta.support.job import Job
 
 _REMARK = "We had to guess part of the design, so a claim that fails here may hold in the authors'."
 _NOTES = (
@@ -24,15 +26,14 @@ _NOTES = (
 )
 
 
-def write(job: Job) -> None:
-    path = job.input("performance.parquet")
-    frame, run = results.read(path), results.about(path)["run"]
+def write(performance: Path, card: Path, page: Path) -> None:
+    frame, run = results.read(performance), results.about(performance)["run"]
     scenarios = len(frame.drop_duplicates(list(SCENARIO)))
-    basis = f"{scenarios:,} scenarios of {run['replicates']:,} replicates each."
+    basis = f"{scenarios:,} scenarios of {results.total_replicates(run):,} replicates each."
     found = Results.of(pd.concat([with_figures(frame), _padding()]), [*SCENARIO, "method"])
     findings = [claim.judge(found) for claim in CLAIMS]
     paper = "Chen, Cai, Hong and Jackson (2016)"
-    Scorecard(paper, basis, findings, notes=_NOTES, remark=_REMARK).write(job)
+    Scorecard(paper, basis, findings, notes=_NOTES, remark=_REMARK).write(card, page)
 
 
 def _padding() -> pd.DataFrame:
@@ -44,3 +45,7 @@ def _padding() -> pd.DataFrame:
         one, other = (fit_pairs("MMoM", p)["difference"] for p in (pairs, Pairs.of(y1, v1, y2, v2)))
         rows.append({"padding": variance, "value": np.abs(one - other).max()})
     return pd.DataFrame(rows).assign(metric="change_from_padding", mcse=0.0)
+
+
+if __name__ == "__main__":
+    jobs.run(write)

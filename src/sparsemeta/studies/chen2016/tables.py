@@ -1,25 +1,26 @@
 """Figures 1-12 in numbers."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from sparsemeta.reporting.tables import Table
+from sparsemeta import jobs
+from sparsemeta.reporting.tables import Table, write_tables
 from sparsemeta.simulation import results
 from sparsemeta.studies.chen2016.design import MAIN, SCENARIO, with_figures
-from sparsemeta.support.job import Job
 
 
-def write(job: Job) -> None:
-    frame = pd.DataFrame(_rows(with_figures(results.read(job.input("performance.parquet")))))
+def write(performance: Path, tables: Sequence[Path]) -> None:
+    frame = pd.DataFrame(_rows(with_figures(results.read(performance))))
     percent = ("Coverage", "Efficiency", "Lowest efficiency", "Highest efficiency", "Failed")
     formats = dict.fromkeys(percent, ".1%") | {"Largest bias": ".3f"}
     notes = [
         "Each row spans a figure's correlations. Efficiency is the variance of REML's estimate "
         "of the difference over the method's. A failed fit counts as a miss in coverage."
     ]
-    Table("Figures 1-12 in numbers", frame, notes, formats).write(job.output(".csv"))
+    write_tables({"table_summary": Table("Figures 1-12 in numbers", frame, notes, formats)}, tables)
 
 
 def _rows(frame: pd.DataFrame) -> Iterator[dict[str, Any]]:
@@ -37,3 +38,7 @@ def _rows(frame: pd.DataFrame) -> Iterator[dict[str, Any]]:
             "Highest efficiency": values["relative_efficiency"].max(),
             "Failed": values["failed"].mean(),
         }
+
+
+if __name__ == "__main__":
+    jobs.run(write)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from sparsemeta.estimators.registry import THESIS_METHODS
+from sparsemeta.simulation.results import total_replicates
 from sparsemeta.studies.extended.outcomes import (
     LEAST_COVERAGE,
     OUR_INTERVAL,
@@ -38,7 +39,7 @@ def _verdict(met: bool, rivals: Sized | None = None) -> str:
 
 
 def _estimates(outcomes: Outcomes) -> Judgement:
-    replicates = outcomes.run["replicates"]
+    replicates = total_replicates(outcomes.run)
     failures = round(outcomes.wide("failed")[OURS].sum() * replicates)
     return Judgement(
         "An estimate for every data set",

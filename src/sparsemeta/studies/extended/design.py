@@ -45,7 +45,8 @@ def _plan(part: str, settings: Mapping[str, Any]) -> dict[str, Any]:
     ]
     # The aims are set against the thesis's methods as it ran them, with any of its intervals.
     as_thesis = part == "aims"
-    return {
+    batches = {"batches": settings["batches"]} if "batches" in settings else {}
+    return batches | {
         "generator": "sparsemeta.studies.martin2020.generator",
         "grids": grids,
         "shard_by": {"aims": ["risk"], "unfavourable": [], FUTURE_WORK: ["measure"]}[part],

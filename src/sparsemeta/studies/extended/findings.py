@@ -1,26 +1,38 @@
 """findings.md: what the extended study found, worded from its tables by rule."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from sparsemeta import jobs
 from sparsemeta.reporting.tables import Table, escape, write_tables
-from sparsemeta.studies.extended.design import PARTS
+from sparsemeta.simulation.results import total_replicates
 from sparsemeta.studies.extended.outcomes import LEAST_COVERAGE, SHARE_OF_CELLS, Outcomes
-from sparsemeta.studies.extended.tables import tables
+from sparsemeta.studies.extended.tables import tables as tables_of
 from sparsemeta.support.files import write_text
-from sparsemeta.support.job import Job
 from sparsemeta.support.wording import joined
 
 
-def write(job: Job, figures: Mapping[str, str]) -> None:
-    """Write findings.md and the tables. `figures` maps the stem of each figure to its caption."""
-    aims, unfavourable, future_work = (
-        Outcomes.read(job.input(f"{part}/performance.parquet")) for part in PARTS
-    )
-    found = tables(aims, unfavourable, future_work)
-    write_tables(found, job.outputs)
+def write(
+    aims: Path,
+    unfavourable: Path,
+    future_work: Path,
+    findings: Path,
+    tables: Sequence[Path],
+    *,
+    captions: Mapping[str, str],
+) -> None:
+    """The first three are the parts' results. `captions` are by the stem of each figure."""
+    parts = [Outcomes.read(path) for path in (aims, unfavourable, future_work)]
+    found = tables_of(*parts)
+    write_tables(found, tables)
+    write_text(findings, _page(parts, found, captions))
+
+
+def _page(parts: Sequence[Outcomes], found: Mapping[str, Table], figures: Mapping[str, str]) -> str:
+    aims, unfavourable, future_work = parts
 
     def shown(*names: str) -> list[str]:
         return [found[name].markdown().strip() for name in names]
@@ -45,7 +57,7 @@ def write(job: Job, figures: Mapping[str, str]) -> None:
         "## Figures",
         *(f"{escape(text)}\n\n![{stem}](figures/{stem}.png)" for stem, text in figures.items()),
     ]
-    write_text(job.output("findings.md"), "\n\n".join(blocks) + "\n")
+    return "\n\n".join(blocks) + "\n"
 
 
 def losses(found: Mapping[str, Table]) -> Iterator[str]:
@@ -105,6 +117,10 @@ def _basis(outcomes: Outcomes) -> str:
     )
     start = "The first generator has" if "variant" in design else "The cells cross"
     return escape(
-        f"{len(outcomes.cells):,} cells of {run['replicates']:,} meta-analyses, from seed "
+        f"{len(outcomes.cells):,} cells of {total_replicates(run):,} meta-analyses, from seed "
         f"{run['seed']}, fitted in the {run['options']['convention']} convention. {start} {levels}."
     )
+
+
+if __name__ == "__main__":
+    jobs.run(write)

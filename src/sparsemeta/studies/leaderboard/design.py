@@ -82,7 +82,7 @@ def plans(config: Mapping[str, Any], plugged_in: Sequence[str]) -> dict[str, dic
             ],
             "bundled": ["DL", "SJ", "MH", "Peto"],
             "metrics": ["studies.leaderboard.metrics:seconds"],
-            "keep_fits": True,  # methods are compared on each data set, not just on their means
+            "timed": True,
         }
 
     return {part: found for part in parts if (found := plan(part))["methods"]}

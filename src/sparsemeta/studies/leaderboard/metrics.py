@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sparsemeta.simulation.evaluation import Fitted
 from sparsemeta.simulation.scores import Score
+from sparsemeta.simulation.scoring import Fitted
 from sparsemeta.simulation.summaries import Summary
 
 

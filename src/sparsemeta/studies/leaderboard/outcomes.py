@@ -1,9 +1,8 @@
 """What every entry made of every data set of one setting, and weighted means of that."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,11 +11,9 @@ from sparsemeta.core.batch import Batch
 from sparsemeta.core.fit import Fit
 from sparsemeta.core.intervals import limits
 from sparsemeta.core.options import Options
-from sparsemeta.estimators.fitting import complete
-from sparsemeta.estimators.registry import lookup
-from sparsemeta.simulation import archive, encoding, results
 from sparsemeta.simulation.grid import Cell
 from sparsemeta.simulation.interval_score import BOUND, interval_score
+from sparsemeta.simulation.stored import StoredShard
 
 LEVEL = 0.95
 # The limits of answers that ignore the data. Both estimate a ratio of 1.
@@ -90,25 +87,21 @@ def answers_of(name: str, fit: Fit, with_hksj: Sequence[str]) -> dict[str, Float
     return found
 
 
-def read_part(part: Mapping[str, Any], with_hksj: Sequence[str]) -> Iterator[Drawn]:
-    """The cells of one simulation, from the paths of its `counts`, `fits` and `performance`.
-
-    `fits` gives the methods to take from each file.
-    """
-    times = results.read(part["performance"], ["method", "value"], metric="seconds")
-    next_time = {name: iter(rows.value) for name, rows in times.groupby("method", observed=True)}
-    stored = {path: archive.records(Path(path)) for path in part["fits"]}
-    for record in archive.records(Path(part["counts"])):
-        sample, (cell,) = encoding.to_sample(record), record.description["cells"]
+def read_part(
+    shard: StoredShard, wanted: Collection[str], with_hksj: Sequence[str]
+) -> Iterator[Drawn]:
+    """The cells of one simulation, with the answers of the `wanted` methods."""
+    for number in range(len(shard)):
+        stored = shard[number]
+        sample, (cell,) = stored.sample(), stored.cells
         batch, replicates = Batch(sample.tables, Options(cell["measure"])), sample.tables.replicates
         answers: dict[str, FloatArray] = {}
         seconds: dict[str, float] = {}
-        for path, wanted in part["fits"].items():
-            for name, own in encoding.to_fits(next(stored[path])).items():
-                if name in wanted:
-                    entries = answers_of(name, complete(lookup(name), batch, own), with_hksj)
-                    answers |= entries
-                    seconds |= dict.fromkeys(entries, next(next_time[name]))
+        for method, fit in stored.completed(batch, {}).items():
+            if method.name in wanted:
+                entries = answers_of(method.name, fit, with_hksj)
+                answers |= entries
+                seconds |= dict.fromkeys(entries, stored.seconds_of(method, {}) / replicates)
         theta = np.broadcast_to(sample.truth["theta"], replicates)
         yield Drawn(cell, theta, ~batch.has_no_contrast, answers, seconds)
 

@@ -1,23 +1,21 @@
-"""The jobs that write the leaderboard and the study of a corpus."""
+"""The job that writes the leaderboard."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
 
 import pandas as pd
 
+from sparsemeta import jobs
 from sparsemeta.reporting.tables import Table, escape, write_tables
 from sparsemeta.reporting.templating import template
 from sparsemeta.simulation.interval_score import BOUND
-from sparsemeta.simulation.results import read
-from sparsemeta.simulation.streams import stream
-from sparsemeta.studies.leaderboard import aims, corpus_checks, ranking, tables
-from sparsemeta.studies.leaderboard.corpus import read_corpus
+from sparsemeta.simulation.results import about, read
+from sparsemeta.simulation.stored import StoredShard
+from sparsemeta.studies.leaderboard import aims, ranking, tables
 from sparsemeta.studies.leaderboard.design import GRID, LEAD, entrants, weighted_cells
 from sparsemeta.studies.leaderboard.outcomes import Drawn, gather, read_part
-from sparsemeta.studies.leaderboard.prediction import predictions
 from sparsemeta.studies.leaderboard.settings import SETTINGS
 from sparsemeta.support.files import write_text
-from sparsemeta.support.job import Job
 from sparsemeta.support.wording import MEASURE_NAMES, joined
 
 _RULES = (
@@ -36,9 +34,19 @@ _CREDIT = (
 )
 
 
-def write(job: Job, parts: Sequence[Mapping[str, Any]], half: str, with_hksj: list[str]) -> None:
-    """Each part has what `read_part` takes."""
-    results = _results(parts, half, entrants(with_hksj))
+def write(
+    performance: Sequence[Path],
+    counts: Sequence[Path],
+    fits: Sequence[Path],
+    readme: Path,
+    page: Path,
+    board_tables: Sequence[Path],
+    *,
+    half: str,
+    with_hksj: list[str],
+) -> None:
+    """The first three are the files of all the simulations that make up the board."""
+    results = _results(_drawn(performance, counts, fits, entrants(with_hksj)), half)
     rows = ranking.board({key: found for key, found in results.items() if key[0] != GRID})
     grid = [aims.by_cell(found) for (name, _), found in results.items() if name == GRID]
     made = {
@@ -48,8 +56,13 @@ def write(job: Job, parts: Sequence[Mapping[str, Any]], half: str, with_hksj: li
         "settings": tables.settings_table(results),
         GRID: Table("The sample of the thesis's grid", pd.concat(grid or [pd.DataFrame()])),
     }
-    write_tables(made, job.outputs)
-    notes = [_RULES, _CREDIT.format(half=half.replace("_", "-")), *_left_off(rows), _cost(parts)]
+    write_tables(made, board_tables)
+    notes = [
+        _RULES,
+        _CREDIT.format(half=half.replace("_", "-")),
+        *_left_off(rows),
+        _cost(performance),
+    ]
     first = rows[rows.setting == rows.setting.iloc[0]]
     boards = [
         tables.one_board(
@@ -65,44 +78,25 @@ def write(job: Job, parts: Sequence[Mapping[str, Any]], half: str, with_hksj: li
         "meta-analyses, if one was supplied, are in [corpus](corpus/README.md)."
     )
     text = [opening, *map(escape, notes), *(table.markdown().rstrip() for table in sections)]
-    write_text(job.output("README.md"), "\n\n".join(text).replace("\n### ", "\n## ") + "\n")
-    write_text(job.output("board.html"), _page(rows, notes))
+    write_text(readme, "\n\n".join(text).replace("\n### ", "\n## ") + "\n")
+    write_text(page, _page(rows, notes))
 
 
-def write_corpus(
-    job: Job, corpus: Mapping[str, Any], methods: Sequence[str], fitted_to: str, seed: int
-) -> None:
-    """`corpus` is the config's section, and `fitted_to` the half behind the generator."""
-    try:
-        trials = read_corpus(corpus["path"], corpus["half"])
-    except ValueError as error:
-        raise SystemExit(f"leaderboard_corpus.path: {error}") from None
-    predicted = predictions(trials, methods, corpus["predicted"], stream(seed, {"left": "out"}))
-    judged = corpus_checks.on_real_designs(trials, fitted_to, corpus["replicates"], seed)
-    realism = corpus_checks.realism(trials, fitted_to, seed)
-    made = {
-        "prediction": tables.prediction_table(predicted),
-        "real_designs": tables.aims_table(judged, "The aims, on real arm sizes and risks"),
-        "realism": Table("The generator beside the corpus", realism.round(2)),
-    }
-    write_tables(made, job.outputs)
-    opening = (
-        f"# The leaderboard on real meta-analyses\n\nThese figures are from "
-        f"{trials.number.nunique():,} meta-analyses in {trials.review.nunique():,} reviews (half: "
-        f"`{corpus['half']}`). docs/rib.md explains each table, and credits the "
-        "corpus behind the published run."
-    )
-    text = "\n\n".join([opening, *(table.markdown().rstrip() for table in made.values())])
-    write_text(job.output("README.md"), text.replace("\n### ", "\n## ") + "\n")
+def _drawn(
+    performance: Sequence[Path], counts: Sequence[Path], fits: Sequence[Path], with_hksj: list[str]
+) -> Iterator[Drawn]:
+    for run in (about(path)["run"] for path in performance):
+        # A simulation's working files are in a folder named by its key.
+        own_counts = [path for path in counts if path.parents[1].name == run["key"]]
+        own_fits = [path for path in fits if path.parents[2].name == run["key"]]
+        labels = [variant["label"] for variant in run["variants"]]
+        yield from read_part(StoredShard(own_counts, own_fits), labels, with_hksj)
 
 
-def _results(
-    parts: Sequence[Mapping[str, Any]], half: str, with_hksj: Sequence[str]
-) -> ranking.Results:
+def _results(cells: Iterable[Drawn], half: str) -> ranking.Results:
     groups: dict[tuple[str, str], list[Drawn]] = {}
-    for part in parts:
-        for drawn in read_part(part, with_hksj):
-            groups.setdefault((drawn.cell["setting"], drawn.cell["measure"]), []).append(drawn)
+    for drawn in cells:
+        groups.setdefault((drawn.cell["setting"], drawn.cell["measure"]), []).append(drawn)
 
     def weights(name: str, count: int) -> list[float]:
         return [1 / count] * count if name == GRID else [w for _, w in weighted_cells(name, half)]
@@ -110,8 +104,8 @@ def _results(
     return {key: gather(drawn, weights(key[0], len(drawn))) for key, drawn in groups.items()}
 
 
-def _cost(parts: Sequence[Mapping[str, Any]]) -> str:
-    times = pd.concat(read(part["performance"], ["value", "n"], metric="seconds") for part in parts)
+def _cost(performance: Sequence[Path]) -> str:
+    times = pd.concat(read(path, ["value", "n"], metric="seconds") for path in performance)
     return f"The {times.n.sum():,} fits took {times.value @ times.n / 60:.1f} minutes of CPU time."
 
 
@@ -143,3 +137,7 @@ def _page(rows: pd.DataFrame, notes: Sequence[str]) -> str:
             )
         ],
     )
+
+
+if __name__ == "__main__":
+    jobs.run(write)

@@ -1,24 +1,28 @@
 """Figures 3.1-3.6: forest plots of the case studies."""
 
+from collections.abc import Sequence
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from sparsemeta import jobs
 from sparsemeta.core.batch import Batch
 from sparsemeta.core.counts import COLUMNS, Tables
 from sparsemeta.core.options import Options
 from sparsemeta.reporting.figures.forest import Line, forest_plot, save
 from sparsemeta.studies.martin2020 import printed
 from sparsemeta.studies.martin2020.printed import CASE_INTERVALS, CASES
-from sparsemeta.support.job import Job
+from sparsemeta.support.files import by_name
 
 _SHOWN = ("DL", "PM", "REML", "BM")
 _Z = ndtri(0.975)
 
 
-def draw(job: Job) -> None:
+def draw(tables: Sequence[Path], plots: Sequence[Path]) -> None:
     for name, case in CASES.items():
-        estimates = pd.read_csv(job.input(f"{printed.stem(case.estimates)}.csv"))
+        estimates = pd.read_csv(by_name(tables)[f"{printed.stem(case.estimates)}.csv"])
         figure = forest_plot(
             _trial_lines(printed.case(name)) + _pooled_lines(estimates.set_index("method")),
             axis_label="Risk ratio",
@@ -29,7 +33,7 @@ def draw(job: Job) -> None:
             footnote="Weights are those of the common effect. An open square marks a trial with a "
             f"zero count, corrected as in the thesis. Data from {case.source}.",
         )
-        save(figure, job.output(f"{printed.stem(case.forest, 'figure')}.png"))
+        save(figure, by_name(plots)[f"{printed.stem(case.forest, 'figure')}.png"])
 
 
 def _trial_lines(trials: pd.DataFrame) -> list[Line]:
@@ -63,3 +67,7 @@ def _pooled_lines(estimates: pd.DataFrame) -> list[Line]:
             cells = spread if interval == "wald" else ()
             lines.append(Line(f"{method}, {label}", fit["estimate"], low, high, cells, "pooled"))
     return lines
+
+
+if __name__ == "__main__":
+    jobs.run(draw)

@@ -1,10 +1,13 @@
 """The thesis's six case studies: Tables 3.1-3.12, 4.1, 4.2, 5.2 and 6.1."""
 
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from sparsemeta import jobs
 from sparsemeta.core.batch import Batch
 from sparsemeta.core.counts import COLUMNS, Tables
 from sparsemeta.core.fit import Fit
@@ -15,7 +18,6 @@ from sparsemeta.estimators.registry import lookup
 from sparsemeta.reporting.tables import Table, format_cell, write_tables
 from sparsemeta.studies.martin2020 import printed
 from sparsemeta.studies.martin2020.printed import CASE_INTERVALS, CASES
-from sparsemeta.support.job import Job
 
 _TWO_STAGE = (
     *("DL", "DLp", "DLb", "HO", "PM", "HM", "HS", "SJ", "ML", "REML", "AREML", "AB"),
@@ -32,17 +34,17 @@ _OPTIONS = Options(convention="thesis")
 _CONVENTION = "In the thesis's convention, with its constant correction; 95% intervals."
 
 
-def write(job: Job) -> None:
-    tables = {"3.1": _rosiglitazone_counts(), "3.12": _summaries()}
+def write(tables: Sequence[Path]) -> None:
+    made = {"3.1": _rosiglitazone_counts(), "3.12": _summaries()}
     for name, case in CASES.items():
         title = f"Table {case.estimates}. Estimates for {case.subject}"
-        tables[case.estimates] = _estimates(case.estimates, title, [name], _TWO_STAGE)
-        if case.counts not in tables:
-            tables[case.counts] = _counts(name)
+        made[case.estimates] = _estimates(case.estimates, title, [name], _TWO_STAGE)
+        if case.counts not in made:
+            made[case.counts] = _counts(name)
     for number, (model, methods) in _MODELS.items():
         title = f"Table {number}. {model} in the case studies"
-        tables[number] = _estimates(number, title, list(CASES), methods)
-    write_tables({printed.stem(number): t for number, t in tables.items()}, job.outputs)
+        made[number] = _estimates(number, title, list(CASES), methods)
+    write_tables({printed.stem(number): t for number, t in made.items()}, tables)
 
 
 def fit_case(name: str, method: str) -> dict[str, Any]:
@@ -140,3 +142,7 @@ def _summaries() -> Table:
     notes = ["Sizes and risks are the mean (SD) over trials."]
     title = "Table 3.12. The case studies in brief"
     return Table(title, pd.DataFrame(rows), notes, shown=pd.DataFrame(shown))
+
+
+if __name__ == "__main__":
+    jobs.run(write)

@@ -1,14 +1,16 @@
 """One page on what changes when the defects of the thesis's solvers are corrected."""
 
+from pathlib import Path
+
 import pandas as pd
 
+from sparsemeta import jobs
 from sparsemeta.reporting.scorecard.criteria import instead
 from sparsemeta.reporting.tables import Table, escape
 from sparsemeta.studies.martin2020 import rankings
 from sparsemeta.studies.martin2020.claims import CLAIMS, NOT_SMALL
 from sparsemeta.studies.martin2020.run import CHAPTER_8, NEGLIGIBLE, RISKS, ThesisRun
 from sparsemeta.support.files import write_text
-from sparsemeta.support.job import Job
 
 _DEFECTS = {
     "MM": "A negative log RR becomes 0; the likelihood underflows; an infinite RR is reset",
@@ -27,8 +29,8 @@ _ONE_VERSION = (
 )
 
 
-def write(job: Job) -> None:
-    before, after = ThesisRun.as_run(job), ThesisRun.of(job)
+def write(performance: Path, scenarios: Path, page: Path, as_run: Path | None = None) -> None:
+    before, after = ThesisRun(as_run or performance, scenarios), ThesisRun(performance, scenarios)
     if before.solvers == after.solvers:
         lead, tables = _ONE_VERSION.format(after.solvers), []
     else:
@@ -37,7 +39,7 @@ def write(job: Job) -> None:
     tables.append(rankings.recommendation_table(after))
     title = "What changes when the thesis's defects are corrected"
     blocks = [f"# {escape(title)}", lead, *(table.markdown().strip() for table in tables)]
-    write_text(job.output("corrected.md"), "\n\n".join(blocks) + "\n")
+    write_text(page, "\n\n".join(blocks) + "\n")
 
 
 def _mixture(before: ThesisRun, after: ThesisRun) -> Table:
@@ -94,3 +96,7 @@ def _verdicts(before: ThesisRun, after: ThesisRun) -> Table:
     ]
     frame = pd.DataFrame(rows, columns=["Source", "Claim", "As run", "Corrected"])
     return Table("The claims whose verdict changes", frame)
+
+
+if __name__ == "__main__":
+    jobs.run(write)

@@ -11,7 +11,6 @@ from sparsemeta.reporting.scorecard.checks import select
 from sparsemeta.reporting.scorecard.quantities import Results
 from sparsemeta.simulation import results
 from sparsemeta.studies.martin2020.design import FIXED_IN_THESIS, FULL_GRID, SMALL_SIZE
-from sparsemeta.support.job import Job
 
 RISKS = {
     "very_rare_up": "very rare, p₀ < p₁",
@@ -65,17 +64,6 @@ class ThesisRun:
         solvers = self._settings.pop("solvers", "converged")
         self.solvers = AS_RUN if performance.name == AS_RUN_FILE else solvers
         self.rows = lru_cache(_METRICS_HELD)(self._read)
-
-    @classmethod
-    def of(cls, job: Job) -> "ThesisRun":
-        return cls(job.input("performance.parquet"), job.input("scenarios.parquet"))
-
-    @classmethod
-    def as_run(cls, job: Job) -> "ThesisRun":
-        """With the solvers as the thesis ran them, if the job has those results."""
-        if any(path.name == AS_RUN_FILE for path in job.inputs):
-            return cls(job.input(AS_RUN_FILE), job.input("scenarios.parquet"))
-        return cls.of(job)
 
     @cached_property
     def scenarios(self) -> pd.DataFrame:

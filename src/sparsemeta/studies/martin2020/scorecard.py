@@ -1,11 +1,15 @@
 """The scorecard of the thesis, which judges it by the solvers as it ran them."""
 
+from collections.abc import Sequence
+from pathlib import Path
+
+from sparsemeta import jobs
 from sparsemeta.reporting.scorecard.card import Finding, Scorecard
 from sparsemeta.studies.martin2020 import numbers, rankings
 from sparsemeta.studies.martin2020.claims import CLAIMS, FREQUENTIST
 from sparsemeta.studies.martin2020.printed import stem
 from sparsemeta.studies.martin2020.run import AS_RUN, SOLVED, ThesisRun
-from sparsemeta.support.job import Job
+from sparsemeta.support.files import by_name
 
 _AS_RUN = (
     "These verdicts use the solvers as the thesis ran them, with a bug that sets MM's negative log "
@@ -26,9 +30,16 @@ _NOTES = (
 )
 
 
-def write(job: Job) -> None:
-    run = ThesisRun.as_run(job)
-    cases = numbers.case_numbers(lambda number: job.input(f"{stem(number)}.csv"))
+def write(
+    performance: Path,
+    scenarios: Path,
+    case_tables: Sequence[Path],
+    card: Path,
+    page: Path,
+    as_run: Path | None = None,
+) -> None:
+    run = ThesisRun(as_run or performance, scenarios)
+    cases = numbers.case_numbers(lambda number: by_name(case_tables)[f"{stem(number)}.csv"])
     Scorecard(
         paper="Martin (2020)",
         basis=run.extent(),
@@ -37,7 +48,7 @@ def write(job: Job) -> None:
         notes=_NOTES,
         sections=["See [what the corrections change](corrected.md), with our own Table 9.1."],
         remark=_AS_RUN if run.solvers == AS_RUN else _CONVERGED,
-    ).write(job)
+    ).write(card, page)
 
 
 def findings(run: ThesisRun) -> list[Finding]:
@@ -45,3 +56,7 @@ def findings(run: ThesisRun) -> list[Finding]:
         *(claim.judge(run.results) for claim in (*CLAIMS, *rankings.advice_claims())),
         *(claim.judge(run) for claim in rankings.order_claims()),
     ]
+
+
+if __name__ == "__main__":
+    jobs.run(write)

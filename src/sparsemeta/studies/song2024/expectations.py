@@ -7,11 +7,13 @@ order for the ratios. Relative biases and errors are proportions.
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from sparsemeta import jobs
 from sparsemeta.core.arrays import FloatArray
 from sparsemeta.core.batch import Batch
 from sparsemeta.core.counts import Tables
@@ -28,22 +30,22 @@ from sparsemeta.studies.song2024.generator import (
     expected_tables,
     outcomes,
 )
-from sparsemeta.support.job import Job
 
 Row = dict[str, Any]
 
 
-def write(job: Job, settings: Mapping[str, Any], seed: int) -> None:
-    for name, study in (("weights", single_weights), ("pooling", pooled_effects)):
-        design = dict(settings[name])
-        sampling = Sampling(seed, design.pop("replicates"))
+def write(weights: Path, pooling: Path, *, design: Mapping[str, Any], seed: int) -> None:
+    chapters = [("weights", single_weights, weights), ("pooling", pooled_effects, pooling)]
+    for name, study, path in chapters:
+        levels = dict(design[name])
+        sampling = Sampling(seed, levels.pop("replicates"))
         frame = study(
-            settings["measures"],
-            **design,
-            sampling=sampling if settings["means"] == "sampled" else None,
+            design["measures"],
+            **levels,
+            sampling=sampling if design["means"] == "sampled" else None,
         )
-        run = {"seed": seed, **settings}
-        results.write(frame, job.output(f"{name}.parquet"), run=run, **provenance())
+        run = {"seed": seed, **design}
+        results.write(frame, path, run=run, **provenance())
 
 
 def single_weights(
@@ -144,3 +146,7 @@ def _means(
         )
     for metric, (mean, sd, mcse, n) in found.items():
         yield {"metric": metric, "value": mean, "mcse": mcse, "sd": sd, "n": n}
+
+
+if __name__ == "__main__":
+    jobs.run(write)

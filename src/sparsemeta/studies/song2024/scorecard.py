@@ -1,10 +1,12 @@
 """The scorecard: every printed number beside ours, and the cause of Chapter 5's disagreements."""
 
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from sparsemeta import jobs
 from sparsemeta.reporting.scorecard.card import Number, Scorecard
 from sparsemeta.reporting.scorecard.checks import Z
 from sparsemeta.reporting.scorecard.quantities import Results
@@ -21,7 +23,6 @@ from sparsemeta.studies.song2024.tables import (
     basis,
     read_results,
 )
-from sparsemeta.support.job import Job
 
 PRINTED_REPLICATES = 1000
 _ROUNDING = 0.00005  # of the printed means
@@ -43,11 +44,10 @@ _NOTES = (
 )
 
 
-def write(job: Job) -> None:
-    path = job.input("pooling.parquet")
-    pooling = read_results(path)
-    found = _for_claims(read_results(job.input("weights.parquet")), pooling)
-    means, run = compared_means(pooling), results.about(path)["run"]
+def write(weights: Path, pooling: Path, card: Path, page: Path) -> None:
+    pooled = read_results(pooling)
+    found = _for_claims(read_results(weights), pooled)
+    means, run = compared_means(pooled), results.about(pooling)["run"]
     Scorecard(
         "Song (2024)",
         f"Chapter 3: {basis(run, 'weights')}. Chapter 4: {basis(run, 'pooling')}. "
@@ -57,7 +57,7 @@ def write(job: Job) -> None:
         _NOTES,
         [table.markdown() for table in (_distances(means), _causes())],
         _remark(means),
-    ).write(job)
+    ).write(card, page)
 
 
 def _for_claims(weights: pd.DataFrame, pooling: pd.DataFrame) -> Results:
@@ -184,3 +184,7 @@ def _causes() -> Table:
     counts = counts.rename(columns={"table": "Table", "zero_method": "Zero-cell method"})
     notes = ["Rows whose printed change in the summary effect each weighting gives to all digits."]
     return Table("Which weights give Tables 5.3 and 5.4", counts, notes)
+
+
+if __name__ == "__main__":
+    jobs.run(write)

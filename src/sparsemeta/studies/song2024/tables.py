@@ -1,16 +1,16 @@
 """Tables 4.1.1-4.3.4, B.1-B.8 and 5.1-5.4."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from sparsemeta import jobs
 from sparsemeta.reporting.tables import Table, write_tables
 from sparsemeta.simulation import results
 from sparsemeta.studies.song2024 import examples
 from sparsemeta.studies.song2024.design import ARMS, EXAMPLE_TABLES, MEASURES, stem
-from sparsemeta.support.job import Job
 
 CELL = ["measure", *ARMS, "risk"]
 MEANS = {
@@ -42,9 +42,9 @@ _KEY = "IV: inverse-variance weights. BC: bias-corrected weights."
 _DEPARTURE = "The BC ratios follow the thesis's formulas; the scorecard says why it prints others."
 
 
-def write(job: Job) -> None:
-    tables = dict(_pooling_tables(job.input("pooling.parquet"))) | dict(_example_tables())
-    write_tables({stem(number): table for number, table in tables.items()}, job.outputs)
+def write(pooling: Path, tables: Sequence[Path]) -> None:
+    made = dict(_pooling_tables(pooling)) | dict(_example_tables())
+    write_tables({stem(number): table for number, table in made.items()}, tables)
 
 
 def read_results(path: Path) -> pd.DataFrame:
@@ -93,3 +93,7 @@ def _example_tables() -> Iterator[tuple[str, Table]]:
         title = f"Table {number}. What the correction changes: {MEASURES[measure]}"
         rows = summaries[summaries["measure"] == measure]
         yield number, table(title, rows, CHANGES, "" if measure == "RD" else _DEPARTURE)
+
+
+if __name__ == "__main__":
+    jobs.run(write)

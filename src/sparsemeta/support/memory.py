@@ -14,7 +14,8 @@ from typing import Any
 from sparsemeta.support.files import checksum, write_text
 from sparsemeta.support.fingerprint import closure, digest, fingerprint, source_of
 
-folder: Path | None = None  # nothing is kept until the Snakefile names one
+FOLDER = Path(".snakemake/planning")
+folder: Path | None = None  # nothing is kept until a run or a job sets this
 
 
 def remembered(question: Any, answer: Callable[[], tuple[Any, Iterable[Any]]]) -> Any:

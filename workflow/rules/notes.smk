@@ -1,0 +1,53 @@
+# Every job has its code among its inputs, and most have their settings. These two rules write
+# those files, and rewrite one just when it no longer says what is planned. So the reason for a
+# rerun names a file under code/ or under settings/, and losing .snakemake/ hides no edit.
+
+from sparsemeta.planning.notes import Notes
+
+NOTES = Notes(workflow.storage_settings, is_leading=workflow.is_main_process)
+
+
+def now_if_outdated(note, text):
+    """A file newer than any output, which Snakemake overlooks while the note says `text`."""
+    now = local(NOTES.now)
+    return ancient(now) if NOTES.is_current(note, text) else now
+
+
+rule code:
+    input:
+        now=lambda wildcards: now_if_outdated(
+            FILES.code(wildcards.job), PLAN.code_text(wildcards.job)
+        ),
+    output:
+        note=FILES.code("{job}"),
+    log:
+        f"{LOGS}/code/{{job}}.log",
+    """Note a hash of the syntax trees of a job's modules, since Snakemake can't see those."""
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        text=lambda wildcards: PLAN.code_text(wildcards.job),
+    shell:
+        "printf %s {params.text:q} | python3 -m sparsemeta.stages.note --note {output.note:q}"
+        " 2>{log:q}"
+
+
+rule settings:
+    input:
+        now=lambda wildcards: now_if_outdated(
+            FILES.settings(wildcards.job), PLAN.settings_text(wildcards.job)
+        ),
+    output:
+        note=FILES.settings("{job}"),
+    log:
+        f"{LOGS}/settings/{{job}}.log",
+    """Note the part of the config that a job needs."""
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        text=lambda wildcards: PLAN.settings_text(wildcards.job),
+    shell:
+        "printf %s {params.text:q} | python3 -m sparsemeta.stages.note --note {output.note:q}"
+        " 2>{log:q}"
