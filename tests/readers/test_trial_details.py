@@ -56,7 +56,11 @@ def test_a_review_gives_its_settings_and_results():
     assert trials.arms == ("Aspirin", "No aspirin")
     assert trials.favours == ("Favours aspirin", "Favours none")
     assert trials.subgroups == ("Adults", "Children", "Children")
-    assert trials.printed == review.overall == Printed(0.9, 0.1, 8, 1.5)
+    assert (
+        trials.printed
+        == review.overall
+        == Printed(0.9, 0.1, 8, 1.5, rounding=pytest.approx(0.0051))
+    )
     assert review.subgroup_test == SubgroupTest(2.8, 1, 0.09)
 
 
@@ -89,8 +93,8 @@ def test_revman_web_keeps_its_results_in_other_files(tmp_path):
         0.9,
     )
     assert (trials.printed, review.subgroups) == (
-        Printed(1, 0.3, 3),
-        {"Old": Printed(0.3, 0.05, 1.7)},
+        Printed(1, 0.3, 3, rounding=pytest.approx(0.0051)),
+        {"Old": Printed(0.3, 0.05, 1.7, rounding=pytest.approx(0.0051))},
     )
 
 
