@@ -4,6 +4,7 @@ import io
 
 import pytest
 
+import sparsemeta
 from sparsemeta.analysis.columns import Column, labels_in, order_by
 from sparsemeta.readers.layout import Layout
 from sparsemeta.readers.problems import InputError
@@ -86,3 +87,12 @@ def test_a_dash_is_a_subgroup_only_beside_a_plus():
     assert labels_in(trials_with("+", "-", "\u2013", "NA"), "x") == ("+", "-", "-", "")
     assert labels_in(trials_with("Asia", "-"), "x") == ("Asia", "")
     assert labels_in(trials_with("+2", "-"), "x") == ("+2", "")
+
+
+def test_the_slope_of_a_percentage_is_per_point():
+    text = (
+        "study,male,ai,n1i,ci,n2i\nA,55%,3,120,9,118\nB,61%,1,45,3,44\nC,48%,12,410,25,402\n"
+        "D,70%,7,230,6,228\nE,66%,4,60,5,62\n"
+    )
+    rows = sparsemeta.fit(io.StringIO(text), "REML", moderator="male").to_frame()
+    assert rows["slope"].tolist() == pytest.approx([0.0371], abs=5e-5)

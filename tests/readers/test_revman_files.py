@@ -228,3 +228,13 @@ def test_a_package_brings_its_risk_of_bias(tmp_path):
     assert judgements(read(rows.replace("61", "61,Some concerns"))[0]) == {
         "Overall": ("some concerns",)
     }
+
+
+def test_settings_under_another_name_are_not_used_in_silence():
+    def named(name):
+        settings = SETTINGS.replace("Death", name)
+        return read(packed({"7-data-rows.csv": ROWS, "7-" + package.SETTINGS_FILE: settings}))[0]
+
+    assert named("DEATH.").review.swapped
+    assert not named("Stroke").review.swapped
+    assert "The file of settings has no row for '1.1 Death'." in named("Stroke").notes

@@ -153,3 +153,13 @@ def test_counts_beside_means_are_offered():
     assert "'relapse_t', 'relapse_c' could" in message
     assert "seems to hold" not in message
     assert counts(read(text, ai="relapse_t", n1i="n_t", ci="relapse_c", n2i="n_c"))[2] == [7]
+
+
+def test_a_row_of_units_is_no_trial():
+    assert read(f"{HEADER}-,-,n,-,n\n{ADULTS}").names == NAMES[:2]
+
+
+@pytest.mark.parametrize("spelling", ["Placebo.", "\uff50lacebo"])
+def test_a_control_spelt_two_ways_is_one_arm(spelling):
+    trials = read(DOSES.replace("A,placebo", f"A,{spelling}"), treatment="all")
+    assert counts(trials)[2] == [2, 1]

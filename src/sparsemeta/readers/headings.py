@@ -3,6 +3,8 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 
+from sparsemeta.readers.problems import narrow
+
 EVENTS, NON_EVENTS, TOTAL = "events", "non_events", "total"
 
 STUDY = (
@@ -66,7 +68,12 @@ _TOTAL_LABEL = re.compile(
 
 def key(name: str) -> str:
     """A column's name without letter case, spaces or punctuation."""
-    return re.sub(r"[\W_]+", "", name.casefold())
+    return re.sub(r"[\W_]+", "", narrow(name).casefold())
+
+
+def label_key(label: str) -> str:
+    """What the spellings of one label share: not letter case, width or a closing full stop."""
+    return narrow(label).casefold().removesuffix(".")
 
 
 def is_total(label: str) -> bool:
@@ -142,7 +149,9 @@ def stated_control(labels: Iterable[str]) -> str | None:
 
 
 def _words(heading: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).casefold().replace("%", " percent ")
+    spaced = (
+        re.sub(r"(?<=[a-z])(?=[A-Z])", " ", narrow(heading)).casefold().replace("%", " percent ")
+    )
     spaced = re.sub(r"\bno\.? of\b|\bno\. ", " ", spaced)  # number of, not absence of
     return [word for word in re.findall(r"[^\W_]+", spaced) if word not in _FILLERS]
 

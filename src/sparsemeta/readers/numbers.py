@@ -7,7 +7,7 @@ from collections.abc import Callable
 from decimal import Decimal
 
 from sparsemeta.readers.limits import MAX_ARM
-from sparsemeta.readers.problems import IF_MISSING, shorten
+from sparsemeta.readers.problems import IF_MISSING, narrow, shorten
 
 _MISSING = {"", "na", "n/a", "nan", "nr", "null", "none", ".", "-", "\u2013", "\u2014", "?", "#n/a"}
 _MISSING |= {"n.a.", "n.r.", "n/r", "not reported", "not available", "missing", "<na>"}
@@ -125,4 +125,4 @@ def _tidy(text: str) -> str:
     if text.isascii():
         return text.strip()
     text = "".join(str(unicodedata.decimal(character, character)) for character in text)
-    return " ".join(text.replace("\u2212", "-").split())
+    return " ".join(narrow(text).replace("\u2212", "-").split())

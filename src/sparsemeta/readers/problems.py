@@ -8,6 +8,7 @@ from sparsemeta.core.errors import InputError as InputError
 
 IF_MISSING = "Give the number, 0 if it is zero, or remove the row."
 
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
@@ -42,6 +43,11 @@ class Problems:
 def plain(text: str) -> str:
     """Text on one line, with accents in one form and no control characters for a terminal."""
     return " ".join(_CONTROL.sub(" ", unicodedata.normalize("NFC", text)).split())
+
+
+def narrow(text: str) -> str:
+    """With the full-width letters, digits and marks of East Asian keyboards as ordinary ones."""
+    return text if text.isascii() else text.translate(_FULL_WIDTH)
 
 
 def shorten(text: str, width: int = 60) -> str:

@@ -90,12 +90,21 @@ def data_rows(sheet: Sheet, counts: Collection[int], notes: list[str]) -> Iterat
         is_prose = below_gap and row.filled == 1 and (":" in first or first.count(" ") > 3)
         is_remark = not numeric and (_REMARK.match(first) or is_prose)
         is_comment = first.startswith("# ") and len(row.cells) != len(sheet.header)
-        if is_remark or is_comment or (blank and is_total(first)):
+        is_units = row is sheet.rows[0] and _holds_units(row)
+        if is_remark or is_comment or is_units or (blank and is_total(first)):
             skipped.append(row.number)
         else:
             yield row
     if skipped:
         notes.append(f"Left out as text, not trials: {row_numbers(skipped)}.")
+
+
+def _holds_units(row: Row) -> bool:
+    """Such as `-, mg, n, n` below the header: neither a name nor a number."""
+    is_unnamed = is_missing(row[0]) or bool(re.fullmatch(r"[(\[].*[)\]]|units?", row[0], re.I))
+    is_unreported = any(is_missing(cell) and re.search(r"\w", cell) for cell in row.cells)
+    has_numbers = any(re.match(r"[+-]?\d", cell) for cell in row.cells)
+    return is_unnamed and not (is_unreported or has_numbers)
 
 
 def _is_serial(sheet: Sheet, column: int | None) -> bool:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sparsemeta.readers.headings import key, stated_control
+from sparsemeta.readers.headings import key, label_key, stated_control
 from sparsemeta.readers.layout import Layout
 from sparsemeta.readers.limits import MAX_ARM
 from sparsemeta.readers.numbers import NotReportedError
@@ -119,7 +119,7 @@ def choose_arms(labels: Sequence[str], layout: Layout, source: str) -> tuple[lis
 
 
 def _match(name: str, labels: Sequence[str], source: str) -> str:
-    found = [label for label in labels if label.casefold() == name.casefold()]
+    found = [label for label in labels if label_key(label) == label_key(name)]
     found = found or [label for label in labels if key(label) == key(name)]
     if len(found) != 1:
         raise InputError(f"{source}: there is no arm '{name}'. The arms are {listing(labels)}.")

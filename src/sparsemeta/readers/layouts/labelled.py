@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from sparsemeta.readers.headings import is_total, key
+from sparsemeta.readers.headings import is_total, key, label_key
 from sparsemeta.readers.layout import Layout, TrialEntry, arm_names
 from sparsemeta.readers.layouts.arms import add_arms, choose_arms
 from sparsemeta.readers.layouts.positions import Slot
@@ -102,11 +102,11 @@ def _comparisons(
     name_of = namer(sheet, layout, [by, *counts, *(slot.label for slot in slots)])
     # One spelling of each label, the same whatever the order of the rows.
     spellings = sorted({slot.label_of(row) for row in sheet.rows for slot in slots})
-    spelt = {label.casefold(): label for label in spellings}
+    spelt = {label_key(label): label for label in spellings}
     comparisons = []
     for row in data_rows(sheet, counts, sheet.notes):
         name = name_of(row) or next(filter(is_total, row.cells), "")
-        labels = {slot: spelt[text.casefold()] for slot in slots if (text := slot.label_of(row))}
+        labels = {slot: spelt[label_key(text)] for slot in slots if (text := slot.label_of(row))}
         unlabelled = [slot for slot in slots if slot not in labels]
         blank = [s for s in unlabelled if not all(is_missing(row[c]) for c in s.counts.columns)]
         if is_total(name) and len(labels) < 2:

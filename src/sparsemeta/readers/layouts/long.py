@@ -15,6 +15,7 @@ from sparsemeta.readers.headings import (
     YEAR,
     is_total,
     key,
+    label_key,
     quantity,
 )
 from sparsemeta.readers.layout import Layout, TrialEntry, arm_names
@@ -74,7 +75,7 @@ def read_long(sheet: Sheet, layout: Layout, arm: int, problems: Problems) -> lis
             blank = sheet.header[arm if row[study] else study]
             problems.add(f"'{blank}' is blank. Fill it in on every row.", row.number, name)
         elif sheet.check_width(row, problems, name):
-            label = labels.setdefault(row[arm].casefold(), row[arm])
+            label = labels.setdefault(label_key(row[arm]), row[arm])
             trials[row[by], row[study], name][label].append(row)
     if not trials:
         return []

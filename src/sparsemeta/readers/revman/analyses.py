@@ -6,6 +6,8 @@ from dataclasses import dataclass, field, replace
 
 from sparsemeta.readers.headings import key
 from sparsemeta.readers.layout import Layout
+from sparsemeta.readers.numbers import is_missing
+from sparsemeta.readers.problems import Alert, listing, narrow
 from sparsemeta.readers.revman.companions import Described, described_analyses, whole
 from sparsemeta.readers.revman.inferred import implied_level, lacks_total
 from sparsemeta.readers.revman.settings import EFFECT, number, printed, stated
@@ -52,7 +54,7 @@ def analyses_of_5(sheet: Sheet) -> dict[str, Analysis]:
     analyses: dict[str, Analysis] = defaultdict(Analysis)
     headings: dict[str, dict[str, Row]] = defaultdict(dict)  # by analysis and subgroup number
     for row in sheet.rows:
-        if not row[outcome] or not _is_nonzero(row[outcome]):
+        if not number(row[outcome]):
             continue  # a comparison's title, or a footnote
         at, part = f"{whole(row[comparison])}.{whole(row[outcome])}", whole(row[subgroup])
         analysis, is_first = analyses[at], headings[at].setdefault(part, row) is row
@@ -90,29 +92,36 @@ def web_analyses(sheet: Sheet, layout: Layout) -> dict[str, Analysis]:
     name, subgroup, scope = map(sheet.find, ("Analysis name", "Subgroup", "Applicability"))
     subgroup_number, data_type = sheet.find("Subgroup number"), sheet.find("Data type")
     described, rows = described_analyses(sheet), defaultdict(list)
-    for row in (row for row in sheet.rows if row[within]):
+    for row in (row for row in sheet.rows if not is_missing(row[within])):
         rows[f"{whole(row[group])}.{whole(row[within])}"].append(row)
 
     def part_of(row: Row) -> str:
         is_numbered = row[subgroup] and row[subgroup_number]
         return whole(row[subgroup_number]) if is_numbered else row[subgroup]
 
-    analyses = {}
+    analyses, lacking = {}, []
     for at in rows:
         first = rows[at][0]
         # The effect on a data row is that trial's, and no total.
-        found = described.get((at, first[name])) or Described(
-            replace(stated(sheet, first), overall=None), first[data_type]
-        )
+        own = Described(replace(stated(sheet, first), overall=None), data_type=first[data_type])
+        found = described.get(at, own)
+        # Under another name, the settings may be from another version of the review.
+        titles = {key(row[name]) for row in rows[at]} - {""}
+        if titles and found.name and key(found.name) not in titles:
+            found = own
+        if described and found is own:
+            lacking.append(f"{at} {first[name]}")
         names = _distinct({part_of(row): row[subgroup] for row in rows[at] if row[subgroup]})
         results = {names.get(part, part): result for part, result in found.subgroups.items()}
         analyses[at] = Analysis(
-            name=first[name],
+            name=first[name] or found.name,
             data_type=found.data_type,
             outcome=found.outcome,
             trials=[(row, names.get(part_of(row), "")) for row in rows[at]],
             settings=replace(found.review, subgroups=results),
         )
+    if lacking:
+        sheet.notes.append(Alert(f"The file of settings has no row for {listing(lacking, 5)}."))
     for analysis in analyses.values():
         scopes = {key(row[scope]) for row, _ in analysis.trials}
         if scopes == {"subgrouponly"}:
@@ -138,7 +147,7 @@ def is_dichotomous(sheet: Sheet, analysis: Analysis, events: list[int]) -> bool:
     if not analysis.trials:
         return False
     if analysis.data_type:
-        return analysis.data_type.upper().startswith("DIC")
+        return key(analysis.data_type).startswith("dic")
     if holds(*events):
         return not any(_has_own_o_minus_e(sheet, row) for row, _ in analysis.trials)
     others = (*_MEANS, *_MEANS_WEB, "GIV Mean", "GIV SE", "O-E", "Var", "Variance")
@@ -158,4 +167,4 @@ def _has_own_o_minus_e(sheet: Sheet, row: Row) -> bool:
 
 
 def _is_nonzero(cell: str) -> bool:
-    return bool(re.search("[1-9]", cell))
+    return bool(re.search("[1-9]", narrow(cell)))

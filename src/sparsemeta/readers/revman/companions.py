@@ -1,7 +1,6 @@
 """The files that RevMan Web writes beside its data rows, in the zip or in the same folders."""
 
 import io
-import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,7 +14,7 @@ from sparsemeta.readers.revman.package import (
     SUBGROUPS_FILE,
     study_data_path,
 )
-from sparsemeta.readers.revman.settings import printed, stated
+from sparsemeta.readers.revman.settings import number, printed, stated
 from sparsemeta.readers.revman.stated import Printed, Review
 from sparsemeta.readers.sheet import Sheet
 
@@ -27,6 +26,7 @@ class Described:
     """An analysis as the file of settings has it."""
 
     review: Review
+    name: str = ""
     data_type: str = ""
     outcome: str = ""
     subgroups: dict[str, Printed] = field(default_factory=dict)  # by number, or else by name
@@ -34,11 +34,12 @@ class Described:
 
 def whole(cell: str) -> str:
     """The number of an analysis or subgroup, which a spreadsheet may have saved as `2.0`."""
-    return re.sub(r"[.,]0*$", "", cell) or "0"
+    value = number(cell)
+    return (cell or "0") if value is None else f"{value:g}"
 
 
-def described_analyses(sheet: Sheet) -> dict[tuple[str, str], Described]:
-    """By number, such as `1.2`, and name."""
+def described_analyses(sheet: Sheet) -> dict[str, Described]:
+    """By number, such as `1.2`."""
     file = _companion(sheet, SETTINGS_FILE)
     if file is None:
         return {}
@@ -48,11 +49,9 @@ def described_analyses(sheet: Sheet) -> dict[tuple[str, str], Described]:
         group, analysis, name = map(settings.require, _IDENTITY)
         data_type, outcome = settings.find("Data type"), settings.find("Outcome")
         for row in settings.rows:
-            number = f"{whole(row[group])}.{whole(row[analysis])}"
+            at = f"{whole(row[group])}.{whole(row[analysis])}"
             review = stated(settings, row, only_settings=True)
-            found[number, row[name]] = Described(
-                review, row[data_type], row[outcome], subgroups[number]
-            )
+            found[at] = Described(review, row[name], row[data_type], row[outcome], subgroups[at])
     except InputError as error:
         sheet.notes.append(f"The analyses' settings could not be read. {error}")
         return {}
@@ -79,8 +78,8 @@ def _subgroup_results(sheet: Sheet) -> dict[str, dict[str, Printed]]:
             part = table.find("Subgroup number") if is_numbered else None
             for row in table.rows:
                 if result := printed(table, row):
-                    number = f"{whole(row[group])}.{whole(row[analysis])}"
-                    results[number][whole(row[part]) if row[part] else row[name]] = result
+                    at = f"{whole(row[group])}.{whole(row[analysis])}"
+                    results[at][whole(row[part]) if row[part] else row[name]] = result
         except InputError:
             results.clear()  # a review without subgroups has only a header here
     return results

@@ -240,5 +240,5 @@ def _choose(
 
 
 def _kind(analysis: Analysis) -> str:
-    is_other = analysis.data_type and not analysis.data_type.upper().startswith("DIC")
+    is_other = analysis.data_type and not key(analysis.data_type).startswith("dic")
     return f": its data type is '{shorten(analysis.data_type)}'" if is_other else ""

@@ -171,8 +171,9 @@ def printed(sheet: Sheet, row: Row) -> Printed | None:
 
 def rounding_of(cell: str) -> float:
     """A little over half a unit in the last place. RevMan prints at least two decimals."""
-    decimals = re.search(r"[.,](\d+)$", cell)
-    return 0.51 * 10.0 ** -max(len(decimals[1]) if decimals else 6, 2)
+    found = re.search(r"[.,](\d+)(?:e([+-]?\d+))?$", cell, re.IGNORECASE)
+    decimals = len(found[1]) - int(found[2] or 0) if found else 6
+    return 0.51 * 10.0 ** -max(decimals, 2)
 
 
 def number(cell: str) -> float | None:

@@ -10,6 +10,8 @@ from itertools import groupby
 
 import numpy as np
 
+from sparsemeta.readers.headings import key
+from sparsemeta.readers.numbers import is_missing
 from sparsemeta.readers.revman.analyses import NUMBERING_5, REVMAN_5
 from sparsemeta.readers.revman.settings import number
 from sparsemeta.readers.sheet import Row, Sheet
@@ -76,7 +78,7 @@ def _is_subgroup(
         return (row[comparison], row[given]) == (outcome[comparison], outcome[given])
     if not (is_first or subgroups) or _has_any(sheet, row, _OF_OUTCOMES):
         return False
-    if any(row[c] not in ("", outcome[c]) for c in map(sheet.find, _SETTINGS)):
+    if any(key(row[c]) not in ("", key(outcome[c])) for c in map(sheet.find, _SETTINGS)):
         return False
     total, size = _size(sheet, outcome), _size(sheet, row)
     if size == 0:
@@ -145,9 +147,8 @@ def _summing_rows(sheet: Sheet, rows: list[Row]) -> set[Row]:
 
 
 def _is_title(sheet: Sheet, row: Row) -> bool:
-    """A name with nothing but numbering beside it."""
-    allowed = {sheet.find(name) for name in (*NUMBERING_5, "Name")}
-    return all(column in allowed for column, cell in enumerate(row.cells) if cell)
+    """A name without settings or counts."""
+    return not _has_any(sheet, row, (*_SETTINGS, *REVMAN_5[1:]))
 
 
 def _is_trial(sheet: Sheet, row: Row, headings: set[Row]) -> bool:
@@ -155,7 +156,7 @@ def _is_trial(sheet: Sheet, row: Row, headings: set[Row]) -> bool:
 
 
 def _has_any(sheet: Sheet, row: Row, names: tuple[str, ...]) -> bool:
-    return any(row[sheet.find(name)] for name in names)
+    return any(not is_missing(row[sheet.find(name)]) for name in names)
 
 
 def _size(sheet: Sheet, row: Row) -> float | None:
