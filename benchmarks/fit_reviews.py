@@ -18,7 +18,7 @@ from sparsemeta.core.arrays import FloatArray
 from sparsemeta.core.counts import COLUMNS
 from sparsemeta.studies.leaderboard import reviews
 from sparsemeta.studies.leaderboard.corpus import HALVES, read_corpus
-from sparsemeta.studies.leaderboard.prediction import log_probability
+from sparsemeta.studies.leaderboard.real_trials import log_probability
 
 CREDIT = (
     "Fitted to the counts of Cochrane reviews in Pairwise70 (Arai 2025, "

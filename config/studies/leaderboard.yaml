@@ -4,19 +4,23 @@ leaderboard:
   methods:
     [RIB, BGLMM, FB, REML, SJ, DL, MH, Peto, PMRM, CLMRM, HGN, CLMRM-AGQ, BB-ML,
      UM.FS, UM.RS, Exact, Gunhan, Turner, Firth, ZIP]
+  priors: [tied, bartos2023, gunhan2020]  # RIB also enters under each of these
   with_hksj: [REML, SJ]  # these also enter with the Hartung-Knapp interval
   costly: [HGN, CLMRM-AGQ, Exact, ZIP]  # left off the parts with 30 or 60 trials
   settings:
     [realistic, common, no_effect, ratio_2, ratio_5, ratio_10, tau2_half, skewed, one_arm,
-     allocation, allocation_60, kuss, jackson, gunhan, thesis, beta_binomial, bakbergenuly]
+     allocation, allocation_60, kuss, jackson, gunhan, beisemann, thesis, beta_binomial,
+     bakbergenuly]
   # Replicates are for each cell. A setting like real reviews has about 12 cells for each measure.
   parts:
     reviews: {replicates: 300}
     many_trials: {replicates: 2000}
     papers: {replicates: 100}
+    beisemann: {replicates: 20}
     thesis: {replicates: 80}
     overdispersed: {replicates: 100}
     thesis_grid: {replicates: 400}
+    gunhan_check: {replicates: 1000}  # Gunhan alone, to set beside its authors' results
 
   # One aim is judged on a random sample of the thesis's rare-event grid, with k of 2 and 3 added.
   thesis_grid:

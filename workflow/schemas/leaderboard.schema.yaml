@@ -11,6 +11,9 @@ properties:
     description: The estimators, by their names in the registry. Plug-ins join them unasked.
     <<: &names {type: array, uniqueItems: true, items: {type: string}}
     minItems: 1
+  priors:
+    description: The named priors under which RIB also enters.
+    <<: *names
   with_hksj:
     description: The methods that also enter with the Hartung-Knapp interval.
     <<: *names
@@ -21,7 +24,8 @@ properties:
     <<: &levels {type: array, minItems: 1, uniqueItems: true}
     items:
       enum: [realistic, common, no_effect, ratio_2, ratio_5, ratio_10, tau2_half, skewed, one_arm,
-             allocation, allocation_60, kuss, jackson, gunhan, thesis, beta_binomial, bakbergenuly]
+             allocation, allocation_60, kuss, jackson, gunhan, beisemann, thesis, beta_binomial,
+             bakbergenuly]
   parts:
     description: The simulations that hold the settings, with the meta-analyses in each cell.
     type: object
@@ -33,9 +37,11 @@ properties:
         properties: {replicates: {type: integer, minimum: 2, maximum: 100000}}
       many_trials: *part
       papers: *part
+      beisemann: *part
       thesis: *part
       overdispersed: *part
       thesis_grid: *part
+      gunhan_check: *part
   thesis_grid:
     description: A random sample of the cells of a design of the thesis's generator.
     type: object

@@ -2,6 +2,7 @@
 
 from sparsemeta.planning import plugins
 from sparsemeta.studies.leaderboard import design as board
+from sparsemeta.studies.leaderboard.entries import entrants
 
 settings, corpus = config["leaderboard"], config["leaderboard_corpus"]
 folder = REPORTS if config["name"] == "leaderboard" else f"{REPORTS}/leaderboard"
@@ -42,7 +43,9 @@ study(
     readme=corpus_readme,
     published_in="leaderboard/corpus",
 )
-reads = package_data("reviews.json", "../reporting/templates/leaderboard.html")
+reads = package_data(
+    "reviews.json", "published/gunhan2020_slides.csv", "../reporting/templates/leaderboard.html"
+)
 
 
 def fits_on_the_board(wildcards):
@@ -89,7 +92,8 @@ rule leaderboard_corpus_tables:
         settings=PLAN.settings(
             "leaderboard_corpus_tables",
             design=corpus,
-            methods=board.entrants([*settings["methods"], *plugins.METHODS]),
+            methods=entrants([*settings["methods"], *plugins.METHODS]),
+            priors=settings["priors"],
             fitted_to=settings["half"],
             seed=config["seed"],
         ),

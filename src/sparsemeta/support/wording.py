@@ -1,13 +1,7 @@
-"""Numbers and effect measures as people read them."""
+"""Numbers as people read them."""
 
 import math
 from collections.abc import Iterable
-
-MEASURE_NAMES = {"RR": "risk ratio", "OR": "odds ratio", "RD": "risk difference"}
-
-
-def is_ratio(measure: str) -> bool:
-    return measure != "RD"
 
 
 def ratio_text(log_ratio: float) -> str:

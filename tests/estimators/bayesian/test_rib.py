@@ -155,6 +155,7 @@ def test_one_own_prior_replaces_only_its_part_of_a_mixture():
         ({"effect_prior": "normal(0, -1)"}, "its sd must be from"),
         ({"tau_prior": "normal(0, 1)"}, "for tau, write one of half-normal"),
         ({"tau_prior": "uniform(2, 1)"}, "low end must be below"),
+        ({"tau_prior": "log-normal(9, 1)"}, "that of log tau"),
         ({"tau_prior": ""}, "write one of"),
         ({"threshold": 0}, "must be above 0"),
     ],

@@ -3,9 +3,11 @@ import pandas as pd
 import pytest
 from scipy.stats import nchypergeom_fisher
 
+from sparsemeta.estimators.registry import lookup
 from sparsemeta.studies.leaderboard.corpus import half_of, read_corpus
 from sparsemeta.studies.leaderboard.corpus_report import write
-from sparsemeta.studies.leaderboard.prediction import log_probability, predictions
+from sparsemeta.studies.leaderboard.prediction import predictions
+from sparsemeta.studies.leaderboard.real_trials import log_probability
 
 HEADER = "review,analysis,ai,n1i,ci,n2i\n"
 
@@ -51,7 +53,7 @@ def test_a_tables_probability_is_scipys():
 
 
 def test_using_the_other_trials_predicts_better_than_ignoring_them(corpus):
-    rows = predictions(read_corpus(corpus), ["MH"], 100, np.random.default_rng(0))
+    rows = predictions(read_corpus(corpus), [lookup("MH")], 100, np.random.default_rng(0))
     assert rows.query("rank == 1").entry.tolist() == ["MH", "MH"]
     assert set(rows.trials) == {16}
 
@@ -61,7 +63,9 @@ def test_the_trial_that_is_predicted_is_not_shown(tmp_path):
     trials = ["100,5000,0,5000", "0,5000,100,5000", "0,5000,0,5000"]
     lines = [f"R{review},1,{trial}\n" for review in range(4) for trial in trials]
     (tmp_path / "trials.csv").write_text(HEADER + "".join(lines))
-    rows = predictions(read_corpus(tmp_path / "trials.csv"), ["Peto"], 9, np.random.default_rng(0))
+    rows = predictions(
+        read_corpus(tmp_path / "trials.csv"), [lookup("Peto")], 9, np.random.default_rng(0)
+    )
     assert rows.set_index("entry").loss["Peto"] == pytest.approx(-np.log(1e-6))
 
 
@@ -69,7 +73,16 @@ def test_the_study_writes_figures_and_no_counts(corpus, tmp_path):
     names = ["README.md", "prediction.csv", "real_designs.csv", "realism.csv"]
     settings = {"path": corpus, "half": "all", "predicted": 10, "replicates": 2}
     readme, *tables = (tmp_path / name for name in names)
-    write(corpus, readme, tables, design=settings, methods=["MH"], fitted_to="tuning", seed=1)
+    write(
+        corpus,
+        readme,
+        tables,
+        design=settings,
+        methods=["MH"],
+        priors=[],
+        fitted_to="tuning",
+        seed=1,
+    )
     realism = pd.read_csv(tmp_path / "realism.csv", index_col="summary")
     assert realism.loc["Trials, 50th percentile", "rare, real"] == 4
     assert set(pd.read_csv(tmp_path / "real_designs.csv").effects) == {"fitted", "independent"}

@@ -4,9 +4,13 @@ import numpy as np
 import pytest
 import yaml
 from scipy.special import logit
+from scipy.stats import skew
 
+from sparsemeta.estimators.bayesian.rib.priors import DEFAULT, PRIORS
+from sparsemeta.estimators.registry import lookup
 from sparsemeta.studies.leaderboard import design
-from sparsemeta.studies.leaderboard.generator import generate, like_reviews
+from sparsemeta.studies.leaderboard.entries import entry_name
+from sparsemeta.studies.leaderboard.generator import generate, like_reviews, truncated_normal
 from sparsemeta.studies.leaderboard.reviews import SHARES, Design, draw_design
 from sparsemeta.studies.leaderboard.settings import SETTINGS
 
@@ -73,3 +77,32 @@ def test_the_sample_of_the_grid_follows_its_seed_and_has_two_methods():
 
     assert plan(1)["grids"] != plan(2)["grids"]
     assert (len(plan(1)["grids"]), plan(1)["methods"]) == (240, ["RIB", "BGLMM"])
+
+
+@pytest.mark.parametrize(("mean", "variance", "risk"), [(0.6931, 1.0, 0.1), (-0.6931, 0.36, 0.05)])
+def test_beisemanns_effects_have_the_nominal_moments_below_their_bound(mean, variance, risk):
+    drawn = truncated_normal(mean, variance, -np.log(risk), np.random.default_rng(0), (1000, 200))
+    assert (drawn.mean(), drawn.var()) == pytest.approx((mean, variance), abs=0.01)
+    assert risk * np.exp(drawn.max()) <= 1
+    assert (skew(drawn, axis=None) < -0.5) == (mean > 0)
+
+
+def test_gunhans_effect_leaves_the_controls_alone():
+    cell = next(c for c, _ in design.weighted_cells("gunhan", "held_out") if c["theta"] == 5)
+    tables = generate(cell | {"measure": "OR"}, np.random.default_rng(0), 4000, REVIEWS).tables
+    assert tables.ci.sum() / tables.n2i.sum() == pytest.approx(0.0275, abs=0.001)
+
+
+def test_every_named_prior_enters_once_and_only_with_the_lead():
+    def entries(**changes):
+        methods = design.plans(CONFIG | changes, [])["reviews"]["methods"]
+        return [dict(each.parameters)["prior"] for each in methods if not isinstance(each, str)]
+
+    assert [DEFAULT, *entries()] == list(PRIORS)
+    assert entries(priors=["cautious", "tied"]) == ["tied"]
+    assert entries(methods=["MH"]) == []
+
+
+def test_an_entry_is_named_by_what_sets_it_apart():
+    names = [entry_name(lookup("RIB").at({"prior": prior})) for prior in (DEFAULT, "tied")]
+    assert names == ["RIB", "RIB (tied)"]

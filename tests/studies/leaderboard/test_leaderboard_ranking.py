@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from sparsemeta.studies.leaderboard.aims import judge
-from sparsemeta.studies.leaderboard.outcomes import Drawn, gather
+from sparsemeta.studies.leaderboard.contest import Drawn, gather
 from sparsemeta.studies.leaderboard.ranking import board
 
 
@@ -21,8 +21,8 @@ def test_a_weighted_mean_has_the_error_that_repeated_runs_show():
             cell(rng.normal(centre, sd, 40), rng.random(40) < share)
             for centre, sd, share in ((0, 1, 0.5), (3, 2, 1))
         ]
-        outcomes = gather(strata, [0.8, 0.2])
-        return outcomes.mean(outcomes.theta)
+        contest = gather(strata, [0.8, 0.2])
+        return contest.mean(contest.theta)
 
     values, errors = np.array([run() for _ in range(1500)]).T
     assert values.mean() == pytest.approx(3 * 0.2 / (0.8 * 0.5 + 0.2), abs=0.03)

@@ -5,21 +5,37 @@ from collections.abc import Mapping, Sequence
 from importlib.resources import files
 from typing import Any
 
-from sparsemeta.estimators.registry import lookup
+from sparsemeta.estimators.method import Method
 from sparsemeta.simulation.grid import Cell, cells
-from sparsemeta.studies.leaderboard.settings import AS_IN_CHAPTER_8, MEASURES, SETTINGS
+from sparsemeta.simulation.variants import Variant
+from sparsemeta.studies import bakbergenuly2017, leaderboard, martin2020
+from sparsemeta.studies.leaderboard.entries import FORMER_LEAD, LEAD, entrants, with_priors
+from sparsemeta.studies.leaderboard.settings import (
+    AS_IN_CHAPTER_8,
+    AS_IN_GUNHAN,
+    MEASURES,
+    SETTINGS,
+)
 from sparsemeta.support.fingerprint import digest
 
-LEAD, FORMER_LEAD = "RIB", "BGLMM"
-RIVALS = ("FB", "REML", FORMER_LEAD)
-GRID = "thesis_grid"  # a part that serves one aim, and is not on the board
-TABLES = ("board", "overall", "aims", "settings", GRID)
-CORPUS_TABLES = ("prediction", "real_designs", "realism")
+# Two parts are not on the board. One serves an aim, and one checks a method against its paper.
+GRID, GUNHAN_CHECK = "thesis_grid", "gunhan_check"
+GUNHAN = "Gunhan"
+TABLES = ("board", "overall", "aims", "settings", GRID, GUNHAN_CHECK)
+CORPUS_TABLES = ("splits", "prediction", "real_designs", "realism")
 
-_GENERATORS = {
-    **dict.fromkeys(["reviews", "many_trials", "papers"], "leaderboard"),
-    **{"thesis": "martin2020", "overdispersed": "bakbergenuly2017", GRID: "martin2020"},
+# The study whose generator each part runs.
+_STUDIES = {
+    "reviews": leaderboard,
+    "many_trials": leaderboard,
+    "papers": leaderboard,
+    "beisemann": leaderboard,
+    "thesis": martin2020,
+    "overdispersed": bakbergenuly2017,
+    GRID: martin2020,
+    GUNHAN_CHECK: leaderboard,
 }
+_ONLY = {GRID: (LEAD, FORMER_LEAD), GUNHAN_CHECK: (GUNHAN,)}
 _WITHOUT_COSTLY = ("many_trials", "thesis")
 _CELLS_OF_K = 12  # shared among the bands of k by their frequency, with at least one for each
 
@@ -27,12 +43,6 @@ _CELLS_OF_K = 12  # shared among the bands of k by their frequency, with at leas
 def fitted_reviews(half: str) -> dict[str, Any]:
     """The figures that were fitted to one half's `rare` and `common` meta-analyses."""
     return json.loads(files("sparsemeta").joinpath("data/reviews.json").read_bytes())[half]
-
-
-def entrants(names: Sequence[str]) -> list[str]:
-    """The proper names of those that estimate a ratio. Raises ValueError for an unknown one."""
-    methods = dict.fromkeys(map(lookup, names))
-    return [method.name for method in methods if set(method.measures) & set(MEASURES)]
 
 
 def weighted_cells(name: str, half: str) -> list[tuple[Cell, float]]:
@@ -51,8 +61,8 @@ def weighted_cells(name: str, half: str) -> list[tuple[Cell, float]]:
 
 
 def plans(config: Mapping[str, Any], plugged_in: Sequence[str]) -> dict[str, dict[str, Any]]:
-    """The arguments of each part's `Simulation`. Raises ValueError for an unknown method."""
-    methods = entrants([*config["methods"], *plugged_in])
+    """The arguments of each part's `Simulation`. Raises ValueError for an unknown name."""
+    methods = with_priors([*config["methods"], *plugged_in], config["priors"])
     costly = entrants(config["costly"])
     entrants(config["with_hksj"])
     parts: dict[str, list[Cell]] = {}
@@ -64,21 +74,31 @@ def plans(config: Mapping[str, Any], plugged_in: Sequence[str]) -> dict[str, dic
         )
     if sampled := _sample_of_grid(config[GRID]):
         parts[GRID] = [{"setting": GRID, "measure": m, **c} for m in MEASURES for c in sampled]
+    if "gunhan" in config["settings"]:
+        (measure,) = SETTINGS["gunhan"].measures
+        published = cells([{**AS_IN_GUNHAN, "k": [2, 5]}])
+        parts[GUNHAN_CHECK] = [
+            {"setting": GUNHAN_CHECK, "measure": measure, **c} for c in published
+        ]
+
+    def runs_in(part: str, method: Method) -> bool:
+        if part in _ONLY:
+            return method.name in _ONLY[part] and not method.fixed
+        if part in _WITHOUT_COSTLY and method.name in costly:
+            return False
+        return any(cell["measure"] in method.measures for cell in parts[part])
 
     def plan(part: str) -> dict[str, Any]:
-        measures = {cell["measure"] for cell in parts[part]}
-        is_ours = _GENERATORS[part] == "leaderboard"
+        is_ours = _STUDIES[part] is leaderboard
         return {
-            "generator": f"sparsemeta.studies.{_GENERATORS[part]}.generator",
+            "generator": f"{_STUDIES[part].__name__}.generator",
             "settings": {"reviews": fitted_reviews(config["half"])} if is_ours else {},
             "grids": [{factor: [level] for factor, level in cell.items()} for cell in parts[part]],
             "replicates": config["parts"][part]["replicates"],
             "methods": [
-                name
-                for name in methods
-                if measures & set(lookup(name).measures)
-                and not (part in _WITHOUT_COSTLY and name in costly)
-                and (part != GRID or name in (LEAD, FORMER_LEAD))
+                Variant(method.name, method.fixed) if method.fixed else method.name
+                for method in methods
+                if runs_in(part, method)
             ],
             "bundled": ["DL", "SJ", "MH", "Peto"],
             "metrics": ["studies.leaderboard.metrics:seconds"],

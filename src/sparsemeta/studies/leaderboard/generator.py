@@ -6,10 +6,12 @@ In each, the estimand is the mean of the trials' true log ratios, on the cell's 
 from collections.abc import Mapping
 
 import numpy as np
-from scipy.special import expit, logit
+from scipy.optimize import brentq
+from scipy.special import expit, logit, ndtr, ndtri
 
 from sparsemeta.core.arrays import FloatArray
 from sparsemeta.core.counts import Tables
+from sparsemeta.core.measures import measure_named
 from sparsemeta.simulation.grid import Cell
 from sparsemeta.simulation.sample import Sample
 from sparsemeta.studies.leaderboard.reviews import Design, Figures, draw_design, draw_effects
@@ -24,6 +26,8 @@ def generate(
     if cell["trials"] in reviews:
         figures = reviews[cell["trials"]]
         return like_reviews(cell, rng, draw_design(figures, cell["k"], rng, replicates), figures)
+    if cell["trials"] == "fixed_sizes":
+        return _as_in_beisemann(cell, rng, (replicates, cell["k"]))
     design = _DESIGNS[cell["trials"]](cell, rng, (replicates, cell["k"]))
     return _sample(cell, rng, design, cell["theta"], cell["tau2"])
 
@@ -31,7 +35,7 @@ def generate(
 def like_reviews(cell: Cell, rng: np.random.Generator, design: Design, figures: Figures) -> Sample:
     """Effects are those of real reviews, unless the cell has its own `theta` or `tau2`."""
     theta, tau2 = draw_effects(figures, design, rng, cell.get("theta"))
-    if cell["measure"] == "RR":
+    if not measure_named(cell["measure"]).is_on_odds:
         # To first order, a log risk ratio is (1 - risk) times the log odds ratio.
         shrinkage = 1 - design.overall_risk
         theta, tau2 = theta * shrinkage, tau2 * shrinkage**2
@@ -54,7 +58,7 @@ def _sample(
     deviations = rng.exponential(size=shape) - 1 if is_skewed else rng.normal(size=shape)
     effects = np.reshape(theta, (-1, 1)) + np.sqrt(np.reshape(tau2, (-1, 1))) * deviations
     on_controls = (1 - cell.get("effect_share", 0.5)) * effects
-    if cell["measure"] == "OR":
+    if measure_named(cell["measure"]).is_on_odds:
         control = logit(design.risks) - on_controls
         risks = expit(control + effects), expit(control)
     else:
@@ -67,6 +71,37 @@ def _sample(
     return Sample(
         Tables.of(ai, design.treated, ci, design.controls), {"theta": theta, "tau2": tau2}
     )
+
+
+def _as_in_beisemann(cell: Cell, rng: np.random.Generator, shape: tuple[int, int]) -> Sample:
+    """Risk ratios on the treated arm, as in Beisemann, Doebler and Holling (2020)."""
+    effects = np.full(shape, cell["theta"])
+    if cell["tau2"]:
+        effects = truncated_normal(cell["theta"], cell["tau2"], -np.log(cell["risk"]), rng, shape)
+    ai = rng.binomial(cell["treated"], np.minimum(cell["risk"] * np.exp(effects), 1))
+    ci = rng.binomial(cell["controls"], cell["risk"], shape)
+    tables = Tables.of(ai, cell["treated"], ci, cell["controls"])
+    return Sample(tables, {"theta": cell["theta"], "tau2": cell["tau2"]})
+
+
+def truncated_normal(
+    mean: float, variance: float, highest: float, rng: np.random.Generator, shape: tuple[int, int]
+) -> FloatArray:
+    """Draws below `highest` that have this mean and variance after the truncation."""
+
+    def moments(cut: float) -> tuple[float, float]:
+        """The mean and SD of a standard normal below `cut`."""
+        hazard = np.exp(-(cut**2) / 2) / np.sqrt(2 * np.pi) / ndtr(cut)
+        return -hazard, np.sqrt(1 - cut * hazard - hazard**2)
+
+    def surplus(cut: float) -> float:
+        centre, sd = moments(cut)
+        return (cut - centre) / sd - (highest - mean) / np.sqrt(variance)
+
+    cut = brentq(surplus, -10, 100)
+    centre, sd = moments(cut)
+    scores = ndtri(ndtr(cut) * (1 - rng.random(shape)))
+    return mean + np.sqrt(variance) * (scores - centre) / sd
 
 
 def _two_kinds(cell: Cell, rng: np.random.Generator, shape: tuple[int, int]) -> Design:

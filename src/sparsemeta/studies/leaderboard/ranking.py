@@ -7,16 +7,18 @@ import numpy as np
 import pandas as pd
 
 from sparsemeta.core.arrays import FloatArray
-from sparsemeta.simulation.interval_score import clipped
-from sparsemeta.studies.leaderboard.outcomes import Estimate, Outcomes
+from sparsemeta.simulation.metric_table import Average, columns_of
+from sparsemeta.simulation.metrics import replicate_values
+from sparsemeta.studies.leaderboard.contest import Contest, WithError
 
 TIE = 2.0  # Monte Carlo errors of a paired difference
+_COLUMNS = ("coverage", "width", "type_1", "power", "bias", "rmse", "failed")  # after the score
 
-Results = Mapping[tuple[str, str], Outcomes]  # by setting and measure
+Results = Mapping[tuple[str, str], Contest]  # by setting and measure
 
 
 def ranked(
-    losses: Mapping[str, FloatArray], mean: Callable[[FloatArray], Estimate]
+    losses: Mapping[str, FloatArray], mean: Callable[[FloatArray], WithError]
 ) -> dict[str, int]:
     """Ranks by mean loss, best first. An entry shares the rank of a head that it ties with.
 
@@ -35,23 +37,23 @@ def ranked(
 def board(results: Results) -> pd.DataFrame:
     """A row for each entry in each setting and measure. Proportions run from 0 to 1."""
     rows = []
-    for (setting, measure), outcomes in results.items():
-        scores = {entry: outcomes.scores(entry) for entry in outcomes.answers}
-        ranks = ranked(scores, outcomes.mean)
+    for (setting, measure), contest in results.items():
+        scores = {entry: contest.scores(entry) for entry in contest.answers}
+        ranks = ranked(scores, contest.mean)
         best = scores[next(iter(ranks))]
         for entry in ranks:
             measured = {
-                "score": outcomes.mean(scores[entry]),
-                "to_best": outcomes.ratio(scores[entry], best),
-                **_measures(outcomes, entry),
+                "score": contest.mean(scores[entry]),
+                "to_best": contest.ratio(scores[entry], best),
+                **_measures(contest, entry),
             }
             row = {"setting": setting, "measure": measure, **placed(entry, ranks, measured)}
-            rows.append(row | {"ms": 1000 * outcomes.seconds.get(entry, np.nan)})
+            rows.append(row | {"ms": 1000 * contest.seconds.get(entry, np.nan)})
     return pd.DataFrame(rows)
 
 
 def placed(
-    entry: str, ranks: Mapping[str, int], measured: Mapping[str, Estimate]
+    entry: str, ranks: Mapping[str, int], measured: Mapping[str, WithError]
 ) -> dict[str, Any]:
     """An entry's row: its rank, and each measure with its Monte Carlo error."""
     tied = list(ranks.values()).count(ranks[entry]) > 1
@@ -62,22 +64,18 @@ def placed(
     }
 
 
-def _measures(outcomes: Outcomes, entry: str) -> dict[str, Estimate]:
-    """A failed fit rejects nothing. It is left out of coverage, width, bias and RMSE."""
-    estimate, low, high = outcomes.answers[entry]
-    theta, fitted = outcomes.theta, ~outcomes.failed(entry)
-    errors = clipped(estimate) - theta
-    mse = outcomes.mean(errors**2, fitted)
-    rmse = np.sqrt(mse.value)
-    return {
-        "coverage": outcomes.mean(outcomes.covered(entry), fitted),
-        "width": outcomes.mean(clipped(high) - clipped(low), fitted),
-        "type_1": outcomes.mean((low > 0) | (high < 0), theta == 0),
-        "power": outcomes.mean(np.where(theta > 0, low > 0, high < 0), theta != 0),
-        "bias": outcomes.mean(errors, fitted),
-        "rmse": Estimate(rmse, mse.mcse / (2 * rmse) if rmse else 0.0),
-        "failed": outcomes.mean(~fitted),
-    }
+def _measures(contest: Contest, entry: str) -> dict[str, WithError]:
+    """Each of the board's metrics, as the table of metrics defines it."""
+    answers, found = contest.of(entry), {}
+    where = {"type_1": contest.theta == 0, "power": contest.theta != 0}
+    for column in _COLUMNS:
+        metric = columns_of("leaderboard")[column]
+        values = replicate_values(metric, answers)
+        found[column] = mean = contest.mean(values, ~np.isnan(values) & where.get(column, True))
+        if metric.average is Average.ROOT_MEAN:
+            root = np.sqrt(mean.value)
+            found[column] = WithError(root, mean.mcse / (2 * root) if root else 0.0)
+    return found
 
 
 def overall(rows: pd.DataFrame) -> pd.DataFrame:

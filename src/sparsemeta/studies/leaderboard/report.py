@@ -6,17 +6,20 @@ from pathlib import Path
 import pandas as pd
 
 from sparsemeta import jobs
+from sparsemeta.core.measures import measure_named
+from sparsemeta.estimators.registry import lookup
 from sparsemeta.reporting.tables import Table, escape, write_tables
 from sparsemeta.reporting.templating import template
 from sparsemeta.simulation.interval_score import BOUND
 from sparsemeta.simulation.results import about, read
 from sparsemeta.simulation.stored import StoredShard
-from sparsemeta.studies.leaderboard import aims, ranking, tables
-from sparsemeta.studies.leaderboard.design import GRID, LEAD, entrants, weighted_cells
-from sparsemeta.studies.leaderboard.outcomes import Drawn, gather, read_part
+from sparsemeta.studies.leaderboard import aims, gunhan, ranking, tables
+from sparsemeta.studies.leaderboard.contest import Drawn, gather, read_part
+from sparsemeta.studies.leaderboard.design import GRID, GUNHAN_CHECK, weighted_cells
+from sparsemeta.studies.leaderboard.entries import LEAD, entrants, entry_name
 from sparsemeta.studies.leaderboard.settings import SETTINGS
 from sparsemeta.support.files import write_text
-from sparsemeta.support.wording import MEASURE_NAMES, joined
+from sparsemeta.support.wording import joined
 
 _RULES = (
     "Entries are ranked by the interval score of their 95% interval for the log ratio: its width, "
@@ -28,9 +31,11 @@ _RULES = (
 )
 _CREDIT = (
     "The generator like real reviews was fitted to the {half} half of 190 Cochrane reviews, from "
-    "Pairwise70 (Arai 2025). RIB's prior was tuned on the tuning half, and also on cells of the "
-    "thesis's rare-event grid, so that grid and the setting Martin (2020) are not held out for it. "
-    "It was revised once after an earlier prior had been scored on the held-out half."
+    "Pairwise70 (Arai 2025). RIB alone means RIB with its default, cautious prior. That was tuned "
+    "on the tuning half, and also on cells of the thesis's rare-event grid, so that grid and the "
+    "setting Martin (2020) are not held out for it. It was revised once after an earlier prior had "
+    "been scored on the held-out half. The tied prior was fitted to both halves, and that of "
+    "Bartoš et al. (2023) to the Cochrane database, so neither half is held out for them."
 )
 
 
@@ -46,7 +51,9 @@ def write(
     with_hksj: list[str],
 ) -> None:
     """The first three are the files of all the simulations that make up the board."""
-    results = _results(_drawn(performance, counts, fits, entrants(with_hksj)), half)
+    drawn = list(_drawn(performance, counts, fits, entrants(with_hksj)))
+    checked = [each for each in drawn if each.cell["setting"] == GUNHAN_CHECK]
+    results = _results((each for each in drawn if each.cell["setting"] != GUNHAN_CHECK), half)
     rows = ranking.board({key: found for key, found in results.items() if key[0] != GRID})
     grid = [aims.by_cell(found) for (name, _), found in results.items() if name == GRID]
     made = {
@@ -55,6 +62,7 @@ def write(
         "aims": tables.aims_table(aims.judge(results), f"The aims for {LEAD}"),
         "settings": tables.settings_table(results),
         GRID: Table("The sample of the thesis's grid", pd.concat(grid or [pd.DataFrame()])),
+        GUNHAN_CHECK: gunhan.comparison(checked),
     }
     write_tables(made, board_tables)
     notes = [
@@ -66,11 +74,13 @@ def write(
     first = rows[rows.setting == rows.setting.iloc[0]]
     boards = [
         tables.one_board(
-            own, f"{tables.titles(own.setting).iloc[0]}: {MEASURE_NAMES[str(measure)]}s"
+            own, f"{tables.titles(own.setting).iloc[0]}: {measure_named(str(measure)).words}s"
         )
         for measure, own in first.groupby("measure")
     ]
     sections = [*boards, made["aims"], tables.losses_table(rows), made["overall"], made["settings"]]
+    if checked:
+        sections.append(made[GUNHAN_CHECK])
     opening = (
         "# The leaderboard\n\nEvery method is fitted to the same simulated meta-analyses. "
         "[board.html](board.html) has every setting, to sort and filter in a browser, and "
@@ -89,8 +99,11 @@ def _drawn(
         # A simulation's working files are in a folder named by its key.
         own_counts = [path for path in counts if path.parents[1].name == run["key"]]
         own_fits = [path for path in fits if path.parents[2].name == run["key"]]
-        labels = [variant["label"] for variant in run["variants"]]
-        yield from read_part(StoredShard(own_counts, own_fits), labels, with_hksj)
+        entries = {
+            variant["label"]: entry_name(lookup(variant["method"]).at(variant["parameters"]))
+            for variant in run["variants"]
+        }
+        yield from read_part(StoredShard(own_counts, own_fits), entries, with_hksj)
 
 
 def _results(cells: Iterable[Drawn], half: str) -> ranking.Results:
@@ -129,7 +142,7 @@ def _page(rows: pd.DataFrame, notes: Sequence[str]) -> str:
         notes=notes,
         headings=list(text),
         settings={name: SETTINGS[name] for name in dict.fromkeys(rows.setting)},
-        measures={measure: MEASURE_NAMES[measure] for measure in dict.fromkeys(rows.measure)},
+        measures={measure: measure_named(measure).words for measure in dict.fromkeys(rows.measure)},
         rows=[
             {"setting": setting, "measure": measure, "text": cells, "keys": numbers}
             for setting, measure, cells, numbers in zip(

@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 from math import log
 from typing import Any, NamedTuple
 
+from sparsemeta.core.measures import ODDS_RATIO, RISK_RATIO
 from sparsemeta.simulation.grid import Grid
 
-MEASURES = ("OR", "RR")
+MEASURES = (ODDS_RATIO.name, RISK_RATIO.name)
 _MEAN = "The mean of the trials' log ratios."
 _RECALLED = "Only the abstract was at hand, so the figures are recalled or guessed, not checked."
 
@@ -45,6 +46,15 @@ _THESIS: Grid = {
     **AS_IN_CHAPTER_8,
     "risk": ["very_rare_up", "rare_null", "rare_down"],
     "sizes": ["small_to_medium", "large"],
+}
+AS_IN_GUNHAN: Grid = {
+    "trials": ["lognormal_sizes"],
+    "log_size": [4.615],
+    "log_size_sd": [1.1],
+    "k": [2, 3, 5],
+    "theta": [-5.0, -4.0, -3.0, -2.0, -1.0, -0.5, 0.0, 0.5, 1.0, 2.0, 3.0, 4.0, 5.0],
+    "tau2": [0.0784],
+    "effect_share": [1.0],
 }
 
 SETTINGS: Mapping[str, Setting] = {
@@ -128,19 +138,32 @@ SETTINGS: Mapping[str, Setting] = {
     ),
     "gunhan": Setting(
         "papers",
-        "After Günhan et al. (2020)",
-        "Two, three or five trials of lognormal(5, 1) participants, risks of 0.5% to 5%, tau of "
-        "0.28, and log ratios of 0, ±1, ±2 and ±4 split between the arms. " + _RECALLED,
+        "Günhan et al. (2020)",
+        "Two, three or five trials with control risks of 0.5% to 5%, tau of 0.28, and log odds "
+        "ratios from -5 to 5, as in the first author's defence slides. Two things are inferred "
+        "from the published curves: that the effect falls on the treated arm, and that a trial has "
+        "lognormal(4.615, 1.1) participants.",
+        [AS_IN_GUNHAN],
+        measures=[ODDS_RATIO.name],
+    ),
+    "beisemann": Setting(
+        "beisemann",
+        "Beisemann et al. (2020)",
+        "The design in the authors' code: 5, 30 or 100 trials of 50 controls and 25, 50 or 100 "
+        "treated, a control risk of 5% or 10%, a risk ratio of 0.5, 1 or 2, and tau of 0, 0.6 or "
+        "1. The trials' log ratios are normal, truncated so that no risk passes 1.",
         [
             {
-                "trials": ["lognormal_sizes"],
-                "log_size": [5.0],
-                "log_size_sd": [1.0],
-                "k": [2, 3, 5],
-                "theta": [-4.0, -2.0, -1.0, 0.0, 1.0, 2.0, 4.0],
-                "tau2": [0.0784],
+                "trials": ["fixed_sizes"],
+                "controls": [50],
+                "treated": [25, 50, 100],
+                "risk": [0.05, 0.1],
+                "k": [5, 30, 100],
+                "theta": [-0.6931, 0.0, 0.6931],
+                "tau2": [0.0, 0.36, 1.0],
             }
         ],
+        measures=[RISK_RATIO.name],
     ),
     "thesis": Setting(
         "thesis",
@@ -173,6 +196,6 @@ SETTINGS: Mapping[str, Setting] = {
             }
         ],
         "The log odds ratio of the arms' mean risks.",
-        measures=["OR"],
+        measures=[ODDS_RATIO.name],
     ),
 }

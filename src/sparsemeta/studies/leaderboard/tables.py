@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 
 from sparsemeta.reporting.tables import Table, format_cell
-from sparsemeta.studies.leaderboard.design import GRID, LEAD
+from sparsemeta.studies.leaderboard.design import GRID
+from sparsemeta.studies.leaderboard.entries import LEAD
 from sparsemeta.studies.leaderboard.ranking import Results
 from sparsemeta.studies.leaderboard.settings import SETTINGS
+from sparsemeta.studies.leaderboard.splits import USUAL
 
 # Each column's heading, the factor that it is shown times, and its format.
 MEASURED: Mapping[str, tuple[str, int, str]] = {
@@ -24,6 +26,16 @@ MEASURED: Mapping[str, tuple[str, int, str]] = {
     "ms": ("ms a fit", 1, ".2f"),
 }
 _PREDICTED = {"loss": ("Loss", 1, ".3f"), "behind": ("Behind the best", 1, ".3f")}
+_SPLIT = {
+    "score": MEASURED["score"],
+    "to_usual": (f"Over {USUAL}'s", 1, ".3f"),
+    "coverage": MEASURED["coverage"],
+    "significant": ("Findings %", 100, ".1f"),
+    "power": MEASURED["power"],
+    "holds": ("Findings that hold %", 100, ".1f"),
+    "failed": MEASURED["failed"],
+}
+_BY_REVIEW = "Standard errors, in brackets, treat the review as the unit."
 _ERRORS = "Monte Carlo standard errors are in brackets."
 _TIES = "A rank with = is a tie: within two errors of its group's best, on the same data."
 _ENOUGH_COVERAGE = 0.93
@@ -35,7 +47,10 @@ def with_error(value: float, mcse: float, spec: str) -> str:
 
 def shown(rows: pd.DataFrame, columns: Mapping[str, tuple[str, int, str]]) -> pd.DataFrame:
     """Ranks, entries and measures as text."""
-    ranks = [f"{rank}{'=' * tied}" for rank, tied in zip(rows["rank"], rows.tied, strict=True)]
+    ranks = [
+        f"{rank}=" if tied else str(rank)
+        for rank, tied in zip(rows["rank"], rows.tied, strict=True)
+    ]
     found = pd.DataFrame({"Rank": ranks, "Entry": rows.entry})
     for name, (heading, factor, spec) in columns.items():
         pairs = factor * rows.reindex(columns=[name, f"{name}_mcse"]).to_numpy(dtype=float)
@@ -59,9 +74,13 @@ def one_board(rows: pd.DataFrame, title: str) -> Table:
 
 def overall_table(summary: pd.DataFrame) -> Table:
     headings = {
-        **{"measure": "Measure", "entry": "Entry", "settings": "Settings"},
-        **{"first": "First or tied", "to_best": "Typical score over the best"},
-        **{"worst_to_best": "At worst", "worst_setting": "In"},
+        "measure": "Measure",
+        "entry": "Entry",
+        "settings": "Settings",
+        "first": "First or tied",
+        "to_best": "Typical score over the best",
+        "worst_to_best": "At worst",
+        "worst_setting": "In",
         "lowest_coverage": "Lowest coverage",
     }
     text = summary.assign(worst_setting=titles(summary.worst_setting)).rename(columns=headings)
@@ -105,7 +124,7 @@ def losses_table(rows: pd.DataFrame) -> Table:
 def settings_table(results: Results) -> Table:
     rows = []
     for name in dict.fromkeys(name for name, _ in results if name != GRID):
-        own = [outcomes for (setting, _), outcomes in results.items() if setting == name]
+        own = [contest for (setting, _), contest in results.items() if setting == name]
         rows.append(
             {
                 "setting": name,
@@ -113,7 +132,7 @@ def settings_table(results: Results) -> Table:
                 "data": SETTINGS[name].description,
                 "estimand": SETTINGS[name].estimand,
                 "drawn": sum(cell["replicates"] for cell in own[0].cells),
-                "unscored": np.mean([1 - outcomes.weight.sum() for outcomes in own]),
+                "unscored": np.mean([1 - contest.weight.sum() for contest in own]),
             }
         )
     note = "The number drawn is for each measure. The unscored share had no event."
@@ -126,5 +145,19 @@ def prediction_table(rows: pd.DataFrame) -> Table:
         return Table(title, rows, ["No meta-analysis has three trials, two of them with events."])
     about = rows[["measure", "events", "trials"]].rename(columns=str.capitalize)
     text = about.join(shown(rows, _PREDICTED | {"failed": MEASURED["failed"]}))
-    note = f"Standard errors, in brackets, treat the review as the unit. {_TIES}"
-    return Table(title, rows, [note], shown=text)
+    return Table(title, rows, [f"{_BY_REVIEW} {_TIES}"], shown=text)
+
+
+def splits_table(rows: pd.DataFrame) -> Table:
+    title = "Some of the trials, judged on the rest"
+    if rows.empty:
+        return Table(title, rows, ["No meta-analysis has enough trials and events to be split."])
+    text = rows[["measure", "splits"]].rename(columns=str.capitalize).join(shown(rows, _SPLIT))
+    note = (
+        "Score and coverage are for the hidden trials' estimate, once each interval is widened by "
+        "the error of that estimate. A finding is an interval that excludes 1, and it holds if the "
+        "hidden trials' estimate is on the same side. Power is the share with such a finding where "
+        "the hidden trials' own interval excludes 1. The hidden trials' noise blunts the "
+        "differences between methods."
+    )
+    return Table(title, rows, [note, f"{_BY_REVIEW} {_TIES}"], shown=text)

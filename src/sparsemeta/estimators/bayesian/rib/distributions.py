@@ -59,6 +59,7 @@ _RANGES = {
     "low": (0, 100),
     "high": (0.001, 1000),
 }
+_LARGEST_LOG_TAU = 4
 _ALIASES = {"n": "normal", "studentt": "t", "hn": "half-normal", "invgamma": "inverse-gamma"}
 
 
@@ -101,6 +102,8 @@ def _parsed(text: str, subject: str, families: Mapping[str, Family]) -> Distribu
         least, most = _RANGES[parameter]
         if not least <= value <= most:
             raise ValueError(f"its {parameter} must be from {least} to {most:,}")
+    if name == "log-normal" and values[0] > _LARGEST_LOG_TAU:
+        raise ValueError(f"its mean is that of log tau, and must be at most {_LARGEST_LOG_TAU}")
     if name == "uniform" and values[0] >= values[1]:
         raise ValueError("its low end must be below its high end")
     return Distribution(name, values)

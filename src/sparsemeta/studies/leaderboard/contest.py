@@ -1,6 +1,6 @@
 """What every entry made of every data set of one setting, and weighted means of that."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,8 +11,9 @@ from sparsemeta.core.batch import Batch
 from sparsemeta.core.fit import Fit
 from sparsemeta.core.intervals import limits
 from sparsemeta.core.options import Options
+from sparsemeta.simulation.answers import Answers
 from sparsemeta.simulation.grid import Cell
-from sparsemeta.simulation.interval_score import BOUND, interval_score
+from sparsemeta.simulation.interval_score import BOUND
 from sparsemeta.simulation.stored import StoredShard
 
 LEVEL = 0.95
@@ -20,13 +21,13 @@ LEVEL = 0.95
 BASELINES = {"No data: 1/4 to 4": np.log(4), "No data: the whole range": BOUND}
 
 
-class Estimate(NamedTuple):
+class WithError(NamedTuple):
     value: float
     mcse: float
 
 
 @dataclass(frozen=True)
-class Outcomes:
+class Contest:
     """Arrays have a value for each data set with an event. The others are scored for no one."""
 
     cells: Sequence[Cell]
@@ -36,39 +37,41 @@ class Outcomes:
     answers: Mapping[str, FloatArray]  # each entry's estimates and two limits; NaN if it failed
     seconds: Mapping[str, float]  # the CPU time of one fit
 
+    def of(self, entry: str) -> Answers:
+        estimate, low, high = self.answers[entry]
+        return Answers(estimate, self.theta, self.failed(entry), low, high, level=LEVEL)
+
     def scores(self, entry: str) -> FloatArray:
-        _, low, high = self.answers[entry]
-        return interval_score(low, high, self.theta, LEVEL)
+        return self.of(entry).interval_score
 
     def failed(self, entry: str) -> BoolArray:
         return np.isnan(self.answers[entry][1])
 
     def covered(self, entry: str) -> BoolArray:
-        _, low, high = self.answers[entry]
-        return (low <= self.theta) & (self.theta <= high)
+        return self.of(entry).covered
 
-    def mean(self, values: FloatArray | BoolArray, among: BoolArray | None = None) -> Estimate:
+    def mean(self, values: FloatArray | BoolArray, among: BoolArray | None = None) -> WithError:
         chosen = np.ones(len(values), dtype=bool) if among is None else among
         return self.ratio(np.where(chosen, values, 0.0), chosen)
 
-    def ratio(self, top: FloatArray, bottom: FloatArray | BoolArray) -> Estimate:
+    def ratio(self, top: FloatArray, bottom: FloatArray | BoolArray) -> WithError:
         """A ratio of weighted sums, with the linearised error of a stratified sample.
 
         Given two entries' scores, that is the error of a comparison on the same data.
         """
         if not (total := self.weight @ bottom):
-            return Estimate(np.nan, np.nan)
+            return WithError(np.nan, np.nan)
         value = self.weight @ top / total
         terms = self.weight * (top - value * bottom) / total
         # An unscored data set is a term of zero, which the sums include for nothing.
         drawn = np.array([cell["replicates"] for cell in self.cells])
         sums, squares = (np.bincount(self.stratum, terms**power, len(drawn)) for power in (1, 2))
         variance = np.sum((squares - sums**2 / drawn) * drawn / (drawn - 1))
-        return Estimate(float(value), float(np.sqrt(max(variance, 0))))
+        return WithError(float(value), float(np.sqrt(max(variance, 0))))
 
 
 class Drawn(NamedTuple):
-    """One cell's share of `Outcomes`."""
+    """One cell's share of `Contest`."""
 
     cell: Cell
     theta: FloatArray
@@ -88,9 +91,9 @@ def answers_of(name: str, fit: Fit, with_hksj: Sequence[str]) -> dict[str, Float
 
 
 def read_part(
-    shard: StoredShard, wanted: Collection[str], with_hksj: Sequence[str]
+    shard: StoredShard, entries: Mapping[str, str], with_hksj: Sequence[str]
 ) -> Iterator[Drawn]:
-    """The cells of one simulation, with the answers of the `wanted` methods."""
+    """The cells of one simulation, with the `entries`, which are named by their fits' labels."""
     for number in range(len(shard)):
         stored = shard[number]
         sample, (cell,) = stored.sample(), stored.cells
@@ -98,15 +101,15 @@ def read_part(
         answers: dict[str, FloatArray] = {}
         seconds: dict[str, float] = {}
         for method, fit in stored.completed(batch, {}).items():
-            if method.name in wanted:
-                entries = answers_of(method.name, fit, with_hksj)
-                answers |= entries
-                seconds |= dict.fromkeys(entries, stored.seconds_of(method, {}) / replicates)
+            if method.name in entries:
+                own = answers_of(entries[method.name], fit, with_hksj)
+                answers |= own
+                seconds |= dict.fromkeys(own, stored.seconds_of(method, {}) / replicates)
         theta = np.broadcast_to(sample.truth["theta"], replicates)
         yield Drawn(cell, theta, ~batch.has_no_contrast, answers, seconds)
 
 
-def gather(drawn: Sequence[Drawn], weights: Sequence[float]) -> Outcomes:
+def gather(drawn: Sequence[Drawn], weights: Sequence[float]) -> Contest:
     """Join the cells of one setting and measure, and add the baselines."""
     counts = np.array([len(each.theta) for each in drawn])
     kept = np.concatenate([each.has_event for each in drawn])
@@ -116,7 +119,7 @@ def gather(drawn: Sequence[Drawn], weights: Sequence[float]) -> Outcomes:
     }
     for entry, limit in BASELINES.items():
         answers[entry] = np.outer([0, -limit, limit], np.ones(kept.sum()))
-    return Outcomes(
+    return Contest(
         cells=[each.cell | {"replicates": len(each.theta)} for each in drawn],
         stratum=np.repeat(np.arange(len(drawn)), counts)[kept],
         weight=np.repeat(weights / counts, counts)[kept],
