@@ -7,7 +7,9 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from sparsemeta.analysis.certainty import check_certainty
 from sparsemeta.analysis.extras import Extras
+from sparsemeta.analysis.many_outcomes import in_order
 from sparsemeta.analysis.outcome import Outcome
 from sparsemeta.analysis.request import Names, Request, load_plugins, split_keywords
 from sparsemeta.analysis.result import Result
@@ -39,7 +41,7 @@ def fit(
     plugin: str | Path | Iterable[str | Path] = (),
     **more: Any,
 ) -> Result:
-    """Meta-analyse trials with a binary outcome.
+    """Meta-analyse trials with a binary outcome, or with events in person-time (`measure="IRR"`).
 
     `data` is a DataFrame, a mapping of columns, a path, an open file or the name of a case. The
     plain form has the columns `ai`, `n1i`, `ci`, `n2i` and optionally `study`. `method` and
@@ -86,12 +88,13 @@ def analyse(data: Any, layout: Layout, request: Request) -> Result:
     if request.options.follows_revman and layout.analysis:
         # Where a review pools a trial's parts in several subgroups, so must its convention.
         layout = replace(layout, pool_repeats=True)
-    named = [request.extras.subgroup or "", *request.extras.moderator]
+    extras = request.extras
+    named = [extras.subgroup or "", *extras.moderator, *extras.columns, *extras.risk_of_bias]
     traits = (name for text in named for name in (text, *text.split(",")) if name.strip())
     layout = replace(layout, traits=tuple(traits))
-    return Result(
-        [Outcome(trials, request) for trials in read_trials(data, layout, request.options.effect)]
-    )
+    groups = read_trials(data, layout, request.options.effect)
+    check_certainty(groups, extras.certainty)
+    return Result(in_order([Outcome(trials, request) for trials in groups], extras.sort_outcomes))
 
 
 def load_case(name: str) -> pd.DataFrame:

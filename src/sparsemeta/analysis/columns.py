@@ -42,6 +42,22 @@ class Column:
         return np.array([bool(label) for label in self.labels])
 
 
+def headings_in(trials: TrialSet, given: Sequence[str]) -> list[str]:
+    """Commas join several headings, unless they are part of one."""
+    return [
+        name.strip()
+        for text in given
+        for name in (text.split(",") if trials.sheet.find(text) is None else [text])
+    ]
+
+
+def cells_in(trials: TrialSet, name: str) -> tuple[str, ...]:
+    """Each trial's text, to be shown. Where its rows differ, as its arms' doses do, all of them."""
+    column = trials.sheet.require(name)
+    found = ({row[column].casefold(): row[column] for row in rows} for rows in trials.rows)
+    return tuple(", ".join(filter(None, texts.values())) for texts in found)
+
+
 def labels_in(trials: TrialSet, name: str) -> tuple[str, ...]:
     """Spellings of one label are merged. `none` is a category, and so is `-` beside `+`."""
     column, spellings = trials.sheet.require(name), dict[str, str]()

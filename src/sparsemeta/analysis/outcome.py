@@ -6,8 +6,10 @@ from functools import cached_property
 from sparsemeta.analysis.absolute import AbsoluteEffect
 from sparsemeta.analysis.agreement import SizeConflict, Tally, size_warning
 from sparsemeta.analysis.cautions import data_warnings, interval_warnings
-from sparsemeta.analysis.columns import Column
+from sparsemeta.analysis.certainty import certainty_of
+from sparsemeta.analysis.columns import Column, headings_in
 from sparsemeta.analysis.estimates import Estimate
+from sparsemeta.analysis.forest_choices import ForestChoices
 from sparsemeta.analysis.meta_analysis import MetaAnalysis
 from sparsemeta.analysis.moderators import (
     MetaRegression,
@@ -22,7 +24,14 @@ from sparsemeta.analysis.other_priors import (
 )
 from sparsemeta.analysis.ratio_diagnostics import risk_warning, truncation_probabilities
 from sparsemeta.analysis.request import Request
-from sparsemeta.analysis.sensitivity import Variant, cumulative, order_of_entry, variants
+from sparsemeta.analysis.risk_of_bias import RiskOfBias
+from sparsemeta.analysis.sensitivity import (
+    Variant,
+    cumulative,
+    order_of_entry,
+    variants,
+    without_high_risk,
+)
 from sparsemeta.analysis.small_studies import AsymmetryTest, asymmetry_tests
 from sparsemeta.analysis.subgroups import Subgroups
 from sparsemeta.estimators.registry import Method
@@ -38,10 +47,13 @@ class Outcome(MetaAnalysis):
     def __init__(self, trials: TrialSet, request: Request) -> None:
         super().__init__(trials, request.following(trials.review, trials.source))
         self._asked, extras = request, request.extras
-        columns = (Column.of(trials, name) for name in _headings(trials, extras.moderator))
+        columns = (Column.of(trials, name) for name in headings_in(trials, extras.moderator))
         self.moderators = list({column.name: column for column in columns}.values())
         self.order = order_of_entry(self)
         self.subgroups = Subgroups.of(self)
+        self.risk_of_bias = RiskOfBias.of(trials, extras.risk_of_bias)
+        self.certainty = certainty_of(trials, extras.certainty)
+        self.forest = ForestChoices.of(self)
 
     @cached_property
     def methods(self) -> tuple[Method, ...]:
@@ -82,6 +94,7 @@ class Outcome(MetaAnalysis):
             chances = truncation_probabilities(method, self.batch, self.fit_of(method))
             if warning := risk_warning(chances[0]):
                 found.append(f"{method.name}: {warning}")
+        found += self.risk_of_bias.warnings
         found += self.subgroups.warnings() if self.subgroups else ()
         if self.moderators:
             regressions = list(self.regressions.values())
@@ -103,7 +116,7 @@ class Outcome(MetaAnalysis):
 
     @cached_property
     def variants(self) -> list[Variant]:
-        return list(variants(self))
+        return [*variants(self), *without_high_risk(self, self.risk_of_bias.at_high_risk)]
 
     @cached_property
     def priors(self) -> dict[str, Estimate]:
@@ -153,12 +166,3 @@ class Outcome(MetaAnalysis):
 def shared_arms(outcomes: Sequence[Outcome]) -> tuple[str, str]:
     arms = {each.arms for each in outcomes}
     return arms.pop() if len(arms) == 1 else GENERIC_ARMS
-
-
-def _headings(trials: TrialSet, given: tuple[str, ...]) -> list[str]:
-    """Commas join several headings, unless they are part of one."""
-    return [
-        name.strip()
-        for text in given
-        for name in (text.split(",") if trials.sheet.find(text) is None else [text])
-    ]

@@ -43,7 +43,7 @@ class Request:
             _methods(names, options.measure, problems),
             _intervals(split_names(interval), problems),
             is_default=not names,
-            extras=Extras.of(extras, problems),
+            extras=Extras.of(extras, options.effect, problems),
             names=tuple(names),
             has_measure=choices.get("measure") is not None,
             has_level=choices.get("level") is not None,

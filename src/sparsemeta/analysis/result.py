@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
+_OFFICE = (".docx", ".xlsx")
+
 
 class Result:
     """The fitted methods for one meta-analysis, or for each group of `by`.
@@ -35,7 +37,9 @@ class Result:
 
     def __init__(self, analyses: Sequence[Outcome]) -> None:
         self._analyses = analyses
-        self._estimates = [analysis.estimates for analysis in analyses]
+        # Fitted now, so that a fault shows here. Many outcomes' comparisons may never be wanted.
+        if len(analyses) == 1 or not analyses[0].request.is_default:
+            self._estimates = [analysis.estimates for analysis in analyses]
 
     def __getitem__(self, key: str | tuple[str, str]) -> Estimate:
         name, interval = (key, None) if isinstance(key, str) else key
@@ -121,8 +125,8 @@ class Result:
     def to_frame(self, table: str | None = None) -> pd.DataFrame:
         """A row for each method and interval, or else the rows of a `table`.
 
-        The tables are `answer`, `weights`, `absolute`, `asymmetry`, `cumulative`, `sensitivity`
-        and `priors`.
+        The tables are `answer`, `weights`, `absolute`, `asymmetry`, `cumulative`, `sensitivity`,
+        `priors` and `outcomes`.
         """
         return _frame(self.rows(table=table))
 
@@ -143,19 +147,20 @@ class Result:
         return as_text(contents_of(self._analyses, scope))
 
     def plot(
-        self, path: str | Path | None = None, *, kind: str = "forest", diamonds: Names = None
+        self, path: str | Path | None = None, *, kind: str | None = None, diamonds: Names = None
     ) -> Figure:
-        """A `forest`, `methods`, `funnel`, `labbe`, `cumulative` or `bubble` plot.
+        """A `forest`, `outcomes`, `methods`, `funnel`, `labbe`, `cumulative` or `bubble` plot.
 
-        It is saved too if `path` is given. `diamonds` names methods to draw in a forest plot beside
-        the answers, or is `"all"` for all that were fitted.
+        The default is `forest`, or `outcomes` for several. It is saved too if `path` is given.
+        `diamonds` names methods to draw in a forest plot beside the answers, or is `"all"`.
         """
-        from sparsemeta.analysis.report.plots import Drawing, draw
+        from sparsemeta.analysis.report.plots import Drawing, draw, usual_kind
         from sparsemeta.reporting.figures.output import FORMATS, save
 
         if path is not None and Path(path).suffix[1:].lower() not in FORMATS:
             raise InputError(f"{path}: a plot's name must end in .png, .pdf or .svg.")
-        (figure,) = draw(self._analyses, kind, Drawing(diamonds))
+        drawing = Drawing(diamonds)
+        (figure,) = draw(self._analyses, kind or usual_kind(self._analyses, drawing), drawing)
         if path is not None:
             save(figure, path)
         return figure
@@ -167,11 +172,13 @@ class Result:
         advise: bool = False,
         diamonds: Names = None,
         table: Names = None,
+        details: bool = False,
     ) -> None:
         """Write a Word file (.docx), a workbook (.xlsx), or else one self-contained HTML page.
 
         `advise` adds advice from simulating these trials, and `diamonds` is as in `plot`.
-        `table="asymmetry"` gives those tests even with under ten trials.
+        `table="asymmetry"` gives those tests even with under ten trials. Of several outcomes,
+        `details` gives each one's tables and plots in full.
         """
         ending, source = (
             Path(path).suffix.lower(),
@@ -179,7 +186,7 @@ class Result:
         )
         if Path(path).is_file() and source.is_file() and source.samefile(path):
             raise InputError(f"{path} holds the trials, and would be lost. Give another name.")
-        scope = Scope(tables_named(table), is_document=True)
+        scope = Scope(tables_named(table), details, is_document=True, is_page=ending not in _OFFICE)
         if ending == ".xlsx":
             from sparsemeta.analysis.report.workbook import write_workbook
 

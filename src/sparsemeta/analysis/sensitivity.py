@@ -1,13 +1,15 @@
 """How the answer moves as trials accrue, and with the choices of the analysis."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any, NamedTuple
 
 from sparsemeta.analysis.columns import order_by
 from sparsemeta.analysis.comparison import default_methods
 from sparsemeta.analysis.estimates import Estimate
-from sparsemeta.analysis.meta_analysis import MetaAnalysis
+from sparsemeta.analysis.meta_analysis import MetaAnalysis, subset
 from sparsemeta.estimators.registry import Method, lookup
+
+RISK_OF_BIAS = "risk of bias"
 
 _CORRECTIONS = ("half", "treatment-arm", "empirical", "always", "drop")
 
@@ -18,7 +20,7 @@ class Order(NamedTuple):
 
 
 class Variant(NamedTuple):
-    varies: str  # method, correction or double-zero trials
+    varies: str  # method, correction, double-zero trials or risk of bias
     choice: str
     estimate: Estimate
 
@@ -63,3 +65,16 @@ def variants(analysis: MetaAnalysis) -> Iterator[Variant]:
         for method in dict.fromkeys([analysis.lead, two_stage]):
             found = refit(method, drop_double_zero=drop)
             yield Variant("double-zero trials", "dropped" if drop else "kept", found)
+
+
+def without_high_risk(analysis: MetaAnalysis, at_high_risk: Collection[int]) -> Iterator[Variant]:
+    """The lead, and the answer in these trials if that is given too, on the other trials."""
+    rest = [place for place in range(analysis.trials.tables.k) if place not in at_high_risk]
+    if not (at_high_risk and rest):
+        return
+    found = [analysis.part(rest, analysis.lead).estimates[0]]
+    if analysis.request.asks_both:
+        common = MetaAnalysis(subset(analysis.trials, rest), analysis.request).these_trials
+        if common.method != found[0].method:
+            found.append(common)
+    yield from (Variant(RISK_OF_BIAS, "without high risk", estimate) for estimate in found)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from sparsemeta.analysis.estimates import CONCLUSIONS, Estimate
+from sparsemeta.analysis.many_outcomes import adjusted_p_values, outcome_row
 from sparsemeta.analysis.outcome import Outcome
 from sparsemeta.estimators.registry import lookup
 from sparsemeta.reporting.row_formats import FORMAT_VERSION, with_group
@@ -40,7 +41,8 @@ def result_rows(outcomes: Sequence[Outcome], leave_one_out: bool = False) -> lis
 
 
 def further_rows(outcomes: Sequence[Outcome], table: str) -> list[Row]:
-    return [row | {"format_version": FORMAT_VERSION} for row in grouped(outcomes, FURTHER[table])]
+    rows_of = _beside_the_others(outcomes) if table == "outcomes" else FURTHER[table]
+    return [row | {"format_version": FORMAT_VERSION} for row in grouped(outcomes, rows_of)]
 
 
 def grouped(outcomes: Sequence[Outcome], rows_of: Callable[[Outcome], Iterable[Row]]) -> list[Row]:
@@ -154,6 +156,12 @@ def _answer(outcome: Outcome) -> Iterator[Row]:
         e = answer.estimate
         labels = {"question": answer.question.value, "conclusion": CONCLUSIONS[e.direction]}
         yield labels | _brief(e) | {"pi_low": e.extra("pi_low"), "pi_high": e.extra("pi_high")}
+
+
+def _beside_the_others(outcomes: Sequence[Outcome]) -> Callable[[Outcome], list[Row]]:
+    """One row for an outcome, whose p-value is adjusted for them all."""
+    adjusted = dict(zip(outcomes, adjusted_p_values(outcomes), strict=True))
+    return lambda outcome: [outcome_row(outcome, adjusted[outcome])]
 
 
 FURTHER: dict[str, Callable[[Outcome], Iterable[Row]]] = {

@@ -54,7 +54,7 @@ def command(
         ),
     ] = None,
     details: Annotated[
-        bool, _switch("--details", "Add further intervals, sparsity and the thesis's advice.")
+        bool, _switch("--details", "Add further intervals and sparsity, and each of many outcomes.")
     ] = False,
     leave_one_out: Annotated[
         bool, _switch("--leave-one-out", "Refit without each trial in turn.")
@@ -69,7 +69,9 @@ def command(
     plot: Annotated[
         Path | None, text_option("Write a plot as PNG, PDF or SVG.", "FILE", OUTPUT_PANEL)
     ] = None,
-    plot_kind: Annotated[str, text_option(f"{', '.join(PLOTS)}.", "KIND", OUTPUT_PANEL)] = PLOTS[0],
+    plot_kind: Annotated[
+        str | None, text_option(f"{', '.join(PLOTS)}.", "KIND", OUTPUT_PANEL)
+    ] = None,
     diamonds: Annotated[
         list[str] | None,
         text_option(
@@ -116,17 +118,17 @@ def command(
             result.plot(plot, kind=plot_kind, diamonds=diamonds)
             print(f"Wrote {plot}", file=sys.stderr)
         for path in reports:
-            result.report(path, advise=advise, diamonds=diamonds, table=tables)
+            result.report(path, advise=advise, diamonds=diamonds, table=tables, details=details)
             print(f"Wrote {path}", file=sys.stderr)
 
 
-def _check_outputs(reports: list[Path], plot: Path | None, kind: str, advise: bool) -> None:
+def _check_outputs(reports: list[Path], plot: Path | None, kind: str | None, advise: bool) -> None:
     """Before any work. The endings also keep a slip from overwriting a file of trials."""
     problems = [p for path in reports for p in wrong_ending("--report", path, _REPORT_ENDINGS)]
     problems += wrong_ending("--plot", plot, PLOT_ENDINGS)
-    if kind not in PLOTS:
+    if kind is not None and kind not in PLOTS:
         problems.append(f"--plot-kind {kind}: the kinds are {', '.join(PLOTS)}.")
-    elif kind != PLOTS[0] and not plot:
+    elif kind not in (None, PLOTS[0]) and not plot:
         problems.append("--plot-kind chooses what --plot draws; give --plot too.")
     if advise and all(path.suffix.lower() == ".xlsx" for path in reports):
         problems.append(

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from sparsemeta.analysis.extras import EVENT_KINDS
+from sparsemeta.analysis.extras import EVENT_KINDS, OUTCOME_ORDERS, TRIAL_ORDERS
 from sparsemeta.cli.parameters import METHOD_PANEL
 from sparsemeta.cli.shared_options import text_option
 from sparsemeta.core.measures import MEASURES
@@ -57,6 +57,20 @@ REQUEST_FLAGS = {
     "event": _extra("Whether the event is a harm (default) or a benefit.", "|".join(EVENT_KINDS)),
     "treatment_name": _extra("What to call the treatment.", "NAME"),
     "control_name": _extra("What to call the control.", "NAME"),
+    "risk_of_bias": _extra(
+        "Columns of your judgements, or `none`. Default: any headed rob or risk of bias.",
+        "A,B",
+        list[str],
+    ),
+    "certainty": _extra(
+        "Your rating, from high to very low: a level, a column, or OUTCOME=LEVEL repeated.",
+        "RATING",
+        list[str],
+    ),
+    "columns": _extra("Further columns for the forest plot.", "A,B", list[str]),
+    "sort_trials": _extra(f"In the forest plot, by a column or {', '.join(TRIAL_ORDERS)}.", "KEY"),
+    "sort_outcomes": _extra("The order of several outcomes.", "|".join(OUTCOME_ORDERS)),
+    "axis_limits": _extra("The ends of a forest plot's axis, such as 0.1,10.", "LOW,HIGH"),
     "solvers": _flag(
         "`as-run` repeats the thesis's iterations, with their defects.",
         "|".join(SOLVERS),

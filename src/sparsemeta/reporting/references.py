@@ -18,6 +18,9 @@ _GENERAL = {
         "British Medical Journal 317, 1309-1312.",
     "Bartoš et al. (2023)": "Empirical prior distributions for Bayesian meta-analyses of binary "
         "and time-to-event outcomes. arXiv:2306.11468.",
+    "Benjamini and Hochberg (1995)": "Controlling the false discovery rate: a practical and "
+        "powerful approach to multiple testing. Journal of the Royal Statistical Society, "
+        "Series B 57, 289-300.",
     "Harbord et al. (2006)": "A modified test for small-study effects in meta-analyses of "
         f"controlled trials with binary endpoints. {_SIM} 25, 3443-3457.",
     "Hartung and Knapp (2001)": "A refined method for the meta-analysis of controlled clinical "

@@ -93,7 +93,7 @@ def test_a_long_forest_plot_is_split_without_loss():
 
 
 def test_several_outcomes_open_with_a_table_of_all():
-    text = str(sparsemeta.fit(TRIALS, "DL", by="site"))
+    text = sparsemeta.fit(TRIALS, "DL", by="site").summary(details=True)
     overview = text[: text.index("site = ")]
     assert overview.startswith("Summary of findings")
     assert "=A1" in overview

@@ -100,5 +100,5 @@ def test_groups_share_one_plot_and_one_report(tmp_path):
     result.report(tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     for heading in ("site = a: 2 trials", "site = b: 2 trials"):
-        assert heading in [text.get_text() for text in result.plot().texts]
+        assert heading in [text.get_text() for text in result.plot(kind="forest").texts]
         assert f"<h2>{heading}</h2>" in page

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -15,6 +15,7 @@ from sparsemeta.analysis.report.answer import answer_paragraphs, basis
 from sparsemeta.analysis.report.citations import Citations
 from sparsemeta.analysis.report.findings import findings_section
 from sparsemeta.analysis.report.outline import Part, detail_parts, main_parts
+from sparsemeta.analysis.report.overview import overview_section
 from sparsemeta.analysis.report.paragraph import methods_paragraphs
 from sparsemeta.analysis.report.scope import Scope
 from sparsemeta.analysis.report.sections import Section, Table
@@ -47,7 +48,7 @@ class Chapter:
 class Contents:
     title: str
     notes: Sequence[str]
-    overview: Section | None  # of several outcomes
+    overview: Sequence[Block]  # of several outcomes; the first has a row for each
     chapters: Sequence[Chapter]
     methods: Sequence[str]  # these three are empty except in a document
     references: Sequence[str]
@@ -55,28 +56,46 @@ class Contents:
 
 
 def contents_of(outcomes: Sequence[Outcome], scope: Scope) -> Contents:
-    if scope.drawing and len(outcomes) > MOST_OUTCOMES:
+    scope = scope.of(outcomes)
+    if scope.drawing and scope.has_chapters and len(outcomes) > MOST_OUTCOMES:
         raise InputError(
             f"a report on {len(outcomes):,} groups is over the limit of {MOST_OUTCOMES}."
         )
     first, citations = outcomes[0], Citations()
-    chapters = [_chapter(outcome, scope) for outcome in outcomes]
+    chapters = [_chapter(outcome, scope) for outcome in outcomes if scope.has_chapters]
+    overview = _overview(outcomes, scope) if len(outcomes) > 1 else []
     methods = []
     if scope.is_document:
         methods = methods_paragraphs(outcomes, scope, citations)
-        for chapter in chapters:
-            for block in (*chapter.blocks, *chapter.details):
-                citations.add(*block.section.cites)
+        of_chapters = (block for each in chapters for block in (*each.blocks, *each.details))
+        for block in (*overview, *of_chapters):
+            citations.add(*block.section.cites)
     source = plain(Path(first.trials.source).name)
     return Contents(
         title=first.request.extras.title or f"Meta-analysis of {source}",
         notes=first.trials.notes,
-        overview=findings_section(outcomes) if len(outcomes) > 1 else None,
+        overview=overview,
         chapters=chapters,
         methods=methods,
         references=citations.references(),
         version=sparsemeta.__version__ if scope.is_document else "",
     )
+
+
+def _overview(outcomes: Sequence[Outcome], scope: Scope) -> list[Block]:
+    section = overview_section(outcomes, with_p="outcomes" in scope.tables)
+    if not scope.has_chapters:
+        more = "For each one's trials, methods and warnings in full, give --details."
+        section = replace(section, notes=[*section.notes, more])
+    if not scope.drawing:
+        return [Block(section)]
+    from sparsemeta.analysis.report.overview_plot import outcomes_plot
+
+    draw = partial(outcomes_plot, outcomes, scope.drawing.page_inches)
+    blocks = [Block(section, draw, "The pooled effect for each row of the table.")]
+    if not scope.is_brief:
+        blocks.append(Block(replace(findings_section(outcomes), title="In absolute terms")))
+    return blocks
 
 
 def _chapter(outcome: Outcome, scope: Scope) -> Chapter:
@@ -99,12 +118,14 @@ def _blocks(outcome: Outcome, parts: Iterable[Part], scope: Scope) -> list[Block
         return [Block(part.section) for part in parts]
     from sparsemeta.analysis.report.plots import CAPTIONS, draw
 
-    return [
-        Block(part.section, partial(draw, [outcome], part.plot, scope.drawing), CAPTIONS[part.plot])
-        if part.plot
-        else Block(part.section)
-        for part in parts
-    ]
+    blocks = []
+    for part in parts:
+        if part.plot and scope.draws(part.plot):
+            plot = partial(draw, [outcome], part.plot, scope.drawing)
+            blocks.append(Block(part.section, plot, CAPTIONS[part.plot]))
+        elif part.section.table or not part.plot:
+            blocks.append(Block(part.section))
+    return blocks
 
 
 def _advice(outcome: Outcome) -> Block:

@@ -13,10 +13,11 @@ from sparsemeta.analysis.report.summary import (
     labelled_method,
 )
 from sparsemeta.analysis.report.words import p_clause, p_text, q_clause
-from sparsemeta.analysis.sensitivity import Variant
+from sparsemeta.analysis.sensitivity import RISK_OF_BIAS, Variant
 from sparsemeta.analysis.small_studies import ENOUGH_TRIALS
 from sparsemeta.analysis.subgroups import Subgroups
 from sparsemeta.estimators.bayesian.rib.priors import PRIORS, chosen_prior, distributions_in_words
+from sparsemeta.readers.problems import listing
 from sparsemeta.support.wording import (
     decimals_for,
     effect_text,
@@ -145,7 +146,20 @@ def sensitivity_section(outcome: Outcome) -> Section:
     notes = ["A conclusion is where the interval lies: below no effect, across it, or above it."]
     if not outcome.trials.tables.has_zero_cell.any():
         notes.append("No cell is empty, so there is nothing to correct and no double-zero trial.")
+    if outcome.risk_of_bias.domains:
+        notes.append(_high_risk_note(outcome))
     return Section("Sensitivity of the conclusion", table=table, notes=notes)
+
+
+def _high_risk_note(outcome: Outcome) -> str:
+    bias, names = outcome.risk_of_bias, outcome.trials.names
+    high = [names[place] for place in bias.at_high_risk]
+    if not high:
+        return "No trial was judged at high risk of bias."
+    if len(high) == len(names):
+        return "Every trial was judged at high risk of bias, so none is left without them."
+    where = " in any domain" if len(bias.domains) > 1 and not bias.overall else ""
+    return f"Judged at high risk of bias{where}: {listing(high, 12)}."
 
 
 def _change_text(variant: Variant) -> str:
@@ -153,6 +167,8 @@ def _change_text(variant: Variant) -> str:
         return "Other method"
     if variant.varies == "correction":
         return _CORRECTION_LABELS[variant.choice]
+    if variant.varies == RISK_OF_BIAS:
+        return "Without trials at high risk of bias"
     return f"Double-zero trials {variant.choice}"
 
 

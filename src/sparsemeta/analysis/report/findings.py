@@ -33,7 +33,9 @@ class Finding(NamedTuple):
 def findings_section(outcomes: Sequence[Outcome]) -> Section:
     """Rows for each outcome; for a single outcome, for each of its subgroups too."""
     findings, arms = list(_findings(outcomes)), shared_arms(outcomes)
-    table = Table.of([_row(finding, arms) for finding in findings], left=["Outcome", "Answer"])
+    table = Table.of(
+        [_row(finding, arms) for finding in findings], left=["Outcome", "Answer", "Certainty"]
+    )
     has_subgroups = len(outcomes) == 1 and outcomes[0].subgroups is not None
     notes = " ".join(_notes(findings, has_subgroups))
     cites = ["Altman (1998)"] if "Number needed\nto treat" in table.header else []
@@ -54,6 +56,7 @@ def _row(finding: Finding, arms: tuple[str, str]) -> dict[str, str]:
     outcome, label, answer = finding
     e, counts, units = answer.estimate, answer.analysis.sparsity, Units.of(outcome)
     absolute, (effect, limits) = outcome.absolute(e, answer.analysis), effect_and_limits(e)
+    is_whole = any(answer is own for own in outcome.answers)  # and not a subgroup's
     risk, change = absolute.risk, absolute.difference
     level, per = level_text(outcome.request.options.level), units.per_1000
     row = {
@@ -71,28 +74,33 @@ def _row(finding: Finding, arms: tuple[str, str]) -> dict[str, str]:
     }
     if not outcome.measure.has_person_time:
         row["Number needed\nto treat"] = _over(*needed_to_treat(change, outcome.is_event_good))
-    return row
+    return row | {"Certainty": outcome.certainty.capitalize() if is_whole else ""}
 
 
 def _notes(findings: Sequence[Finding], has_subgroups: bool) -> Iterator[str]:
     first = findings[0].outcome
     fitted = [each for each in findings if not math.isnan(each.answer.estimate.estimate)]
-    for question in Question if first.request.asks_both else [None]:
+    has_many_rows = has_subgroups or len({id(each.outcome) for each in findings}) > 1
+    questions = list(Question) if first.request.asks_both else [None]
+    for question in questions if has_many_rows else ():  # or the answer above has said it
         if by := _by([each for each in fitted if question in (None, each.answer.question)]):
             where = f"{_QUESTIONS[question]}: by".replace("\n", " ") if question else "By"
             yield f"{where} {by}."
     baseline = f"The {Units.of(first).quotient} with control is"
     if first.request.extras.baseline_risk:
         yield f"{baseline} the one given, and is taken as known."
-    elif has_subgroups or len({id(each.outcome) for each in findings}) > 1:
+    elif has_many_rows:
         yield f"{baseline} that of each row's own controls, and is taken as known."
     else:
         yield f"{baseline} that of all controls together, and is taken as known."
     effects = [outcome.absolute(answer.estimate, answer.analysis) for outcome, _, answer in fitted]
     if any(math.isnan(effect.risk[0]) for effect in effects):
-        yield "A ratio cannot move a risk of 0, nor an odds ratio one of 1: give --baseline-risk."
+        odds = ", nor an odds ratio one of 1" if first.measure.is_on_odds else ""
+        yield f"A ratio cannot move a {Units.of(first).quotient} of 0{odds}: give --baseline-risk."
     if any(effect.is_capped for effect in effects):
         yield "The effect or a limit implies a risk outside 0 to 1000 per 1000, which is cut short."
+    if any(each.outcome.certainty for each in findings):
+        yield "The certainty of the evidence is the reviewer's own rating."
     if not first.measure.has_person_time and any(not math.isnan(e.risk[0]) for e in effects):
         yield _needed_note(list(dict.fromkeys(each.outcome for each in fitted)))
 

@@ -7,9 +7,10 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from sparsemeta.analysis.answers import Answer, Question
+from sparsemeta.analysis.answers import Answer
 from sparsemeta.analysis.estimates import Estimate
-from sparsemeta.analysis.outcome import GENERIC_ARMS, Outcome, shared_arms
+from sparsemeta.analysis.outcome import Outcome
+from sparsemeta.analysis.report.bias_columns import BiasColumns
 from sparsemeta.analysis.report.summary import heading
 from sparsemeta.analysis.report.trials_table import (
     double_zero_note,
@@ -17,9 +18,10 @@ from sparsemeta.analysis.report.trials_table import (
     weights_note,
     weights_shown,
 )
-from sparsemeta.analysis.report.units import Units
+from sparsemeta.analysis.report.units import Units, arm_headings
 from sparsemeta.analysis.report.words import (
     INTERVAL_NAMES,
+    SHORT_QUESTIONS,
     Side,
     failure_text,
     p_clause,
@@ -27,33 +29,31 @@ from sparsemeta.analysis.report.words import (
     q_clause,
 )
 from sparsemeta.estimators.registry import Method, lookup
+from sparsemeta.readers.person_time import ANY_UNIT
 from sparsemeta.readers.problems import InputError
 from sparsemeta.reporting.figures.forest import Line, forest_plot, pages_of
 from sparsemeta.support.wording import level_text, variance_text
 
 MOST_LINES = 1000
-_QUESTIONS = {
-    Question.THESE_TRIALS: "In these trials",
-    Question.ACROSS_SETTINGS: "Across settings",
-}
 
 
 def trials(
     outcomes: Sequence[Outcome], others: Callable[[Outcome], Sequence[Method]], page_inches: float
 ) -> list[Figure]:
-    lines = _stacked(outcomes, lambda outcome: _forest_lines(outcome, others(outcome)))
+    bias = BiasColumns.of(outcomes)
+    lines = _stacked(outcomes, lambda outcome: _forest_lines(outcome, others(outcome), bias))
     notes = dict.fromkeys(note for each in outcomes for note in _forest_notes(each))
     if any(line.hollow and not math.isnan(line.estimate) for line in lines):
         notes["An open square marks a trial whose own effect has a continuity correction."] = None
-    names = (name.capitalize() if name in GENERIC_ARMS else name for name in shared_arms(outcomes))
-    treatment, control = (f"{name}\n{Units.of(outcomes[0]).arm_heading}" for name in names)
     is_rough = any(weights_shown(each).kind == "approximate" for each in outcomes)
-    return _draw(
+    return draw_lines(
         lines,
         outcomes,
         page_inches,
-        headers=("Study", treatment, control),
-        footnote=" ".join(notes),
+        headers=("Study", *arm_headings(outcomes)),
+        trait_headers=list(outcomes[0].forest.columns),
+        bias_headers=bias.letters,
+        footnote=" ".join([*notes, *bias.key]),
         weight_header="Approx.\nweight" if is_rough else "Weight",
     )
 
@@ -65,7 +65,7 @@ def methods(outcomes: Sequence[Outcome], page_inches: float) -> list[Figure]:
             yield _line(f"{e.method}: {lookup(e.method).title}", e, cells=cells)
 
     headers = ("Method", "k", "τ²", "Interval")
-    return _draw(_stacked(outcomes, lines), outcomes, page_inches, headers=headers)
+    return draw_lines(_stacked(outcomes, lines), outcomes, page_inches, headers=headers)
 
 
 def cumulative(outcomes: Sequence[Outcome], page_inches: float) -> list[Figure]:
@@ -74,7 +74,7 @@ def cumulative(outcomes: Sequence[Outcome], page_inches: float) -> list[Figure]:
             yield _line(name, e, cells=(str(k), _tau2_text(e)))
 
     notes = (f"{each.leading.method}, in the order of {each.order.basis}." for each in outcomes)
-    return _draw(
+    return draw_lines(
         _stacked(outcomes, lines),
         outcomes,
         page_inches,
@@ -94,20 +94,21 @@ def _stacked(
     return lines
 
 
-def _draw(
+def draw_lines(
     lines: Sequence[Line], outcomes: Sequence[Outcome], page_inches: float, **style: Any
 ) -> list[Figure]:
     if len(lines) > MOST_LINES:
         raise InputError(f"a plot of {len(lines):,} lines is over the limit of {MOST_LINES:,}.")
     request, measure = outcomes[0].request, outcomes[0].measure
     sides = {each.favours for each in outcomes}
+    style.setdefault("estimate_header", estimate_heading(outcomes[0]))
     return [
         forest_plot(
             lines,
             title=request.extras.title or "",
             axis_label=measure.words.capitalize(),
             ratio=measure.is_ratio,
-            estimate_header=f"{measure.name} [{level_text(request.options.level)} interval]",
+            limits=outcomes[0].forest.limits,
             favours=min(sides) if len(sides) == 1 else ("Fewer events", "More events"),
             page=page,
             **style,
@@ -116,17 +117,22 @@ def _draw(
     ]
 
 
-def _forest_lines(outcome: Outcome, others: Sequence[Method]) -> Iterator[Line]:
-    subgroups, trials = outcome.subgroups, list(_trial_lines(outcome))
+def estimate_heading(outcome: Outcome) -> str:
+    return f"{outcome.measure.name} [{level_text(outcome.request.options.level)} interval]"
+
+
+def _forest_lines(outcome: Outcome, others: Sequence[Method], bias: BiasColumns) -> Iterator[Line]:
+    subgroups, trials = outcome.subgroups, list(_trial_lines(outcome, bias))
+    order = outcome.forest.order(shown_effects(outcome)[0], weights_shown(outcome).percent)
     if subgroups:
         for name, answers in subgroups.answers.items():
-            members = [trials[i] for i in subgroups.members[name]]
+            members = [trials[i] for i in sorted(subgroups.members[name], key=order)]
             yield Line(name, kind="heading")
             yield from members
             yield from _totals(outcome, "Subtotal", answers, members)
             yield from _statistics(outcome, answers)
     else:
-        yield from trials
+        yield from (trials[i] for i in sorted(range(len(trials)), key=order))
     answers = outcome.shown_answers
     if subgroups and outcome.request.asks_both:
         yield Line("All trials", kind="heading")
@@ -149,7 +155,7 @@ def _forest_lines(outcome: Outcome, others: Sequence[Method]) -> Iterator[Line]:
         yield Line(f"{label}: I² = {test.i2:.0f}%; {q_clause(test)}", kind="note")
 
 
-def _trial_lines(outcome: Outcome) -> Iterator[Line]:
+def _trial_lines(outcome: Outcome, bias: BiasColumns) -> Iterator[Line]:
     (y, low, high), units = shown_effects(outcome), Units.of(outcome)
     weights = weights_shown(outcome).percent
     a, n1, c, n2 = (column[0] for column in outcome.trials.tables.columns)
@@ -160,6 +166,8 @@ def _trial_lines(outcome: Outcome) -> Iterator[Line]:
             low[i],
             high[i],
             cells=(units.arm(a[i], n1[i]), units.arm(c[i], n2[i])),
+            traits=tuple(cells[i] for cells in outcome.forest.columns.values()),
+            bias=bias.levels(outcome, i),
             weight=weights[i],
             hollow=bool(outcome.is_corrected[i]),
             remark="not estimable" if outcome.batch.kept_counts[0, i] else "dropped",
@@ -185,7 +193,7 @@ def _totals(
     }
     for answer in answers:
         if outcome.request.asks_both:
-            label = f"{_QUESTIONS[answer.question]}, {answer.method.name}"
+            label = f"{SHORT_QUESTIONS[answer.question]}, {answer.method.name}"
         yield _line(label, answer.estimate, kind="pooled", **sums)
         sums = {}
 
@@ -201,7 +209,7 @@ def _statistics(outcome: Outcome, answers: Sequence[Answer]) -> Iterator[Line]:
     for answer in answers:
         e, where = answer.estimate, ""
         if len(answers) > 1:
-            where = f" {_QUESTIONS[answer.question].lower()}"
+            where = f" {SHORT_QUESTIONS[answer.question].lower()}"
         if e.p_kind == "posterior":
             side = Side(outcome)
             label = f"Posterior {side.symbol}{where}: {side.chance(e)}"
@@ -226,7 +234,9 @@ def _spread(answer: Answer) -> Iterator[str]:
 
 
 def _forest_notes(outcome: Outcome) -> Iterator[str]:
-    if not outcome.measure.has_person_time:
+    if outcome.measure.has_person_time and outcome.trials.time_unit != ANY_UNIT:
+        yield f"Time is in {outcome.trials.time_unit}."
+    elif not outcome.measure.has_person_time:
         yield "n/N is events out of participants."
     answers = list(outcome.answers)
     for more in outcome.subgroups.answers.values() if outcome.subgroups else ():

@@ -23,8 +23,7 @@ def write_page(contents: Contents, path: str | Path) -> None:
 
 def notebook_html(contents: Contents) -> str:
     sections = [Section("", notes=contents.notes)]
-    if contents.overview:
-        sections.append(contents.overview)
+    sections += [block.section for block in contents.overview]
     for chapter in contents.chapters:
         notes = [chapter.settings, *(f"Warning: {warning}" for warning in chapter.warnings)]
         sections.append(Section(chapter.heading, chapter.answer, notes=notes))

@@ -12,9 +12,11 @@ from sparsemeta.analysis.report.beside_review import repeated_review
 from sparsemeta.analysis.report.citations import Citations
 from sparsemeta.analysis.report.method_choices import method_choices
 from sparsemeta.analysis.report.outline import has_funnel
+from sparsemeta.analysis.report.overview import FALSE_DISCOVERIES
 from sparsemeta.analysis.report.scope import Scope
 from sparsemeta.analysis.report.units import Units
 from sparsemeta.analysis.report.words import CORRECTIONS
+from sparsemeta.analysis.sensitivity import RISK_OF_BIAS
 from sparsemeta.core.options import Options
 from sparsemeta.estimators.registry import Method, lookup
 from sparsemeta.support.wording import counted, joined, level_text
@@ -45,6 +47,8 @@ def methods_paragraphs(outcomes: Sequence[Outcome], scope: Scope, cite: Citation
     methods = list(dict.fromkeys(lookup(answer.method.name) for answer in fitted))
     names = {method.name for method in methods}
     tried = (e.method for outcome in outcomes for e in outcome.estimates)
+    if not scope.has_chapters:
+        tried = (answer.method.name for answer in quoted)
     unfitted = _each_once(name for name in tried if name not in names)
     program = f"sparsemeta {sparsemeta.__version__}"
     if not methods:
@@ -64,13 +68,19 @@ def methods_paragraphs(outcomes: Sequence[Outcome], scope: Scope, cite: Citation
     pooling += _double_zero_trials(fitted)
     pooling += method_choices(methods, options, cite)
     pooling += _intervals(fitted, options, cite)
-    pooling += _heterogeneity(outcomes, cite)
+    if scope.has_chapters:
+        pooling += _probabilities(fitted)
+        pooling += _heterogeneity(outcomes, cite)
+    elif any(each.heterogeneity.df[0] > 0 for each in outcomes):
+        pooling.append(f"We tested for heterogeneity with Q {cite.bracketed('Cochran (1954)')}.")
     return [" ".join(pooling), " ".join(_further(outcomes, scope, cite))]
 
 
 def _quoted(outcome: Outcome, scope: Scope) -> Iterator[Answer]:
     """Every pooled result that the report gives, the answers first."""
     yield from outcome.answers
+    if not scope.has_chapters:
+        return
     for method in outcome.methods:
         yield from (Answer(method, e, outcome) for e in outcome.estimates_by(method))
     if subgroups := outcome.subgroups:
@@ -175,6 +185,10 @@ def _intervals(fitted: Sequence[Answer], options: Options, cite: Citations) -> I
     yield f"At the {level_text(options.level)} level we give {'; '.join(kinds)}."
     if any(e.p_kind == "two-sided" for e in estimates):
         yield "Each p-value is two-sided, and from the test that goes with its interval."
+
+
+def _probabilities(fitted: Sequence[Answer]) -> Iterator[str]:
+    estimates = [answer.estimate for answer in fitted]
     if bayesian := _each_once(e.method for e in estimates if e.p_kind == "posterior"):
         yield f"For {bayesian} we give the posterior probability of the direction of the effect."
 
@@ -209,7 +223,13 @@ def _heterogeneity(outcomes: Sequence[Outcome], cite: Citations) -> Iterator[str
 
 
 def _further(outcomes: Sequence[Outcome], scope: Scope, cite: Citations) -> Iterator[str]:
-    yield _absolute_effects(outcomes[0], cite)
+    yield _absolute_effects(outcomes[0], scope, cite)
+    tested_outcomes = sum(each.answers[0].estimate.p_kind == "two-sided" for each in outcomes)
+    if len(outcomes) > 1 and tested_outcomes:
+        yield (
+            f"In the first table we adjusted the {counted(tested_outcomes, 'p-value')} for the "
+            f"false discovery rate {cite.bracketed(FALSE_DISCOVERIES)}."
+        )
     yield from _subgroups(outcomes)
     yield from _regressions(outcomes)
     if any(each.size_conflict for each in outcomes):
@@ -219,7 +239,7 @@ def _further(outcomes: Sequence[Outcome], scope: Scope, cite: Citations) -> Iter
         )
     tested = [each for each in outcomes if scope.shows("asymmetry", each)]
     ways = []
-    if scope.drawing and any(map(has_funnel, tested)):
+    if scope.draws("funnel") and any(map(has_funnel, tested)):
         ways.append(f"a contour-enhanced funnel plot {cite.bracketed('Peters et al. (2008)')}")
     tests = (test for each in tested for test in each.asymmetry if not math.isnan(test.p))
     if authors := _each_once(cite.named(test.source) for test in tests):
@@ -232,18 +252,22 @@ def _further(outcomes: Sequence[Outcome], scope: Scope, cite: Citations) -> Iter
         if scope.shows("sensitivity", each)
         for variant in each.variants
     ]
+    if without_high_risk := f"the {RISK_OF_BIAS}" in varied:
+        varied = [choice for choice in varied if choice != f"the {RISK_OF_BIAS}"]
     varied += ["RIB's prior" for each in outcomes if scope.shows("priors", each) and each.priors]
     if varied:
         yield f"As a check of sensitivity, we varied {_each_once(varied)}."
+    if without_high_risk:
+        yield "We also left out the trials that we had judged at high risk of bias."
 
 
-def _absolute_effects(outcome: Outcome, cite: Citations) -> str:
+def _absolute_effects(outcome: Outcome, scope: Scope, cite: Citations) -> str:
     units, given = Units.of(outcome), outcome.request.extras.baseline_risk
     baseline = f"the observed control {units.quotient}"
     if given:
         baseline = f"a control {units.quotient} of {1000 * given:g} {units.per_1000}"
     text = f"Absolute effects apply the pooled effect and its limits to {baseline}"
-    if outcome.measure.has_person_time:
+    if outcome.measure.has_person_time or not scope.has_chapters:
         return f"{text}."
     return f"{text}; numbers needed to treat follow from them {cite.bracketed('Altman (1998)')}."
 

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from sparsemeta.analysis.extras import PLOTS
 from sparsemeta.analysis.outcome import Outcome
 from sparsemeta.analysis.report import forests, scatter_plots
+from sparsemeta.analysis.report.overview_plot import outcomes_plot
 from sparsemeta.analysis.request import Names, Request
 from sparsemeta.estimators.registry import Method
 from sparsemeta.readers.problems import InputError
@@ -19,7 +20,7 @@ CAPTIONS = {
     "cumulative": "The pooled effect as each trial is added.",
     "funnel": "Contour-enhanced funnel plot. Trials missing from the unshaded middle would suggest "
     "publication bias; trials missing from the shaded sides, some other cause.",
-    "labbe": "Each trial's risk with treatment against its risk with control.",
+    "labbe": "How frequent events were with treatment and with control, in each trial.",
     "bubble": "Each trial's effect against its moderator, with the fitted mean.",
 }
 
@@ -37,6 +38,12 @@ class Drawing:
         return [method for method in methods if method not in drawn]
 
 
+def usual_kind(outcomes: Sequence[Outcome], drawing: Drawing) -> str:
+    """Several outcomes get a line each, unless something was asked of their trials."""
+    is_about_trials = drawing.diamonds or outcomes[0].request.extras.is_about_trials
+    return "outcomes" if len(outcomes) > 1 and not is_about_trials else "forest"
+
+
 def draw(outcomes: Sequence[Outcome], kind: str, drawing: Drawing) -> list[Figure]:
     """One figure, or one for each page."""
     if kind not in PLOTS:
@@ -46,6 +53,10 @@ def draw(outcomes: Sequence[Outcome], kind: str, drawing: Drawing) -> list[Figur
     match kind:
         case "forest":
             return forests.trials(outcomes, drawing.others, drawing.page_inches)
+        case "outcomes" if len(outcomes) > 1:
+            return outcomes_plot(outcomes, drawing.page_inches)
+        case "outcomes":
+            raise InputError("a plot of outcomes needs several: give --by.")
         case "methods":
             return forests.methods(outcomes, drawing.page_inches)
         case "cumulative":

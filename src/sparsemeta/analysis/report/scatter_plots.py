@@ -19,6 +19,7 @@ from sparsemeta.analysis.columns import Column
 from sparsemeta.analysis.moderators import MetaRegression
 from sparsemeta.analysis.outcome import Outcome
 from sparsemeta.analysis.report.trials_table import shown_effects
+from sparsemeta.analysis.report.units import Units
 from sparsemeta.core.arrays import FloatArray
 from sparsemeta.readers.problems import InputError, shorten
 from sparsemeta.reporting.figures.fonts import families_for
@@ -66,10 +67,12 @@ def funnel(outcome: Outcome) -> Figure:
 
 def labbe(outcome: Outcome) -> Figure:
     a, n1, c, n2 = (column[0] for column in outcome.trials.tables.columns)
-    top, lead = (
-        min(1, 1.12 * max((a / n1).max(), (c / n2).max())) or 0.01,
-        outcome.answers[0].estimate,
-    )
+    lead, is_rate = outcome.answers[0].estimate, outcome.measure.has_person_time
+    top = 1.12 * max((a / n1).max(), (c / n2).max()) or 0.01
+    if is_rate:
+        quantity, scale, sign, size = f"Events {Units.of(outcome).per_1000}", 1000, "", "time"
+    else:
+        quantity, scale, sign, size, top = "Risk", 100, "%", "size", min(1, top)
     with _figure(outcome.arms, 5.5, 3.8) as figure:
         axes = figure.add_subplot()
         axes.axline((0, 0), slope=1, color=MUTED, linewidth=0.8, linestyle="--", label="No effect")
@@ -80,10 +83,10 @@ def labbe(outcome: Outcome) -> Figure:
         axes.scatter(c / n2, a / n1, _areas(n1 + n2), clip_on=False, zorder=3, **_BUBBLE)
         axes.set(xlim=(-0.03 * top, 1.02 * top), ylim=(-0.03 * top, 1.02 * top))
         for axis, arm in zip((axes.yaxis, axes.xaxis), outcome.arms, strict=True):
-            axis.set_label_text(textwrap.fill(f"Risk with {shorten(arm, 70)}", 45))
+            axis.set_label_text(textwrap.fill(f"{quantity} with {shorten(arm, 70)}", 45))
             axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-            axis.set_major_formatter(FuncFormatter(lambda risk, _: f"{100 * risk:zg}%"))
-        figure.legend(loc="outside right upper", title="Area shows trial size")
+            axis.set_major_formatter(FuncFormatter(lambda risk, _: f"{scale * risk:zg}{sign}"))
+        figure.legend(loc="outside right upper", title=f"Area shows trial {size}")
     return figure
 
 

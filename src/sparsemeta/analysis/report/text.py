@@ -5,7 +5,7 @@ from sparsemeta.analysis.report.sections import Section, wrapped
 
 
 def as_text(contents: Contents) -> str:
-    sections = [contents.overview] if contents.overview else []
+    sections = [block.section for block in contents.overview]
     for chapter in contents.chapters:
         headline, *answers = chapter.answer
         sections += [

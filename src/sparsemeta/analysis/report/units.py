@@ -1,10 +1,12 @@
 """Counts and absolute effects in the words of a measure's denominator."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from sparsemeta.analysis.absolute import Triple
 from sparsemeta.analysis.meta_analysis import MetaAnalysis
+from sparsemeta.analysis.outcome import GENERIC_ARMS, Outcome, shared_arms
 from sparsemeta.core.measures import Measure
 
 UNBOUNDED = "infinity"
@@ -51,6 +53,11 @@ class Units:
         if self.measure.has_person_time:
             return f"there are {per_1000(quotient)} events {self.per_1000} with {control}"
         return f"{per_1000(quotient)} in 1000 have the event with {control}"
+
+
+def arm_headings(outcomes: Sequence[Outcome]) -> list[str]:
+    names = (name.capitalize() if name in GENERIC_ARMS else name for name in shared_arms(outcomes))
+    return [f"{name}\n{Units.of(outcomes[0]).arm_heading}" for name in names]
 
 
 def per_1000(risk: float) -> str:

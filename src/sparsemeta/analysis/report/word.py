@@ -44,9 +44,9 @@ _SIZES = {  # of each style's type, the space before it and the space after, in 
 def write_word(contents: Contents, path: str | Path) -> None:
     writer = _Writer(contents)
     writer.document.add_heading(contents.title, 0)
-    if contents.overview:
-        writer.block(Block(contents.overview), 1)
-        writer.paragraphs(contents.notes, "Note")
+    for block in contents.overview:
+        writer.block(block, 1)
+    writer.paragraphs(contents.notes if contents.overview else (), "Note")
     for chapter in contents.chapters:
         heading = writer.document.add_heading(chapter.heading, 1)
         heading.paragraph_format.page_break_before = bool(contents.overview)

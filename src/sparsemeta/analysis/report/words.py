@@ -13,6 +13,10 @@ QUESTIONS = {
     Question.THESE_TRIALS: "In these trials",
     Question.ACROSS_SETTINGS: "On average across settings",
 }
+SHORT_QUESTIONS = {
+    Question.THESE_TRIALS: "In these trials",
+    Question.ACROSS_SETTINGS: "Across settings",
+}
 INTERVAL_NAMES = {
     "wald": "Wald",
     "t": "t",

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,7 @@ _SCALE = "On every sheet but Findings, ratios are natural logarithms and risks a
 
 
 def write_workbook(outcomes: Sequence[Outcome], scope: Scope, path: str | Path) -> None:
+    scope = replace(scope, details=True)  # sheets cost no pages
     contents, book = contents_of(outcomes, scope), Workbook()
     book.remove(book.worksheets[0])
     book.properties.creator = f"sparsemeta {contents.version}"
@@ -31,6 +33,9 @@ def write_workbook(outcomes: Sequence[Outcome], scope: Scope, path: str | Path) 
     if table := findings.table:
         _add_sheet(book, "Findings", [table.header, *table.rows], widest=40)
     notes = [_SCALE, *findings.notes, *contents.notes]
+    if contents.overview:
+        _add_rows(book, "Outcomes", further_rows(outcomes, "outcomes"))
+        notes += contents.overview[0].section.paragraphs
     for name in FURTHER:
         shown = [outcome for outcome in outcomes if scope.shows(name, outcome)]
         if name == "cumulative" and max(each.trials.tables.k for each in outcomes) > MOST_TRIALS:

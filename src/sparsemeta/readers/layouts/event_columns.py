@@ -151,8 +151,11 @@ def _split(heading: str, arms: Iterable[str]) -> tuple[str, str] | None:
     """The arm that a heading starts or ends with, and the rest as it was written."""
     for arm in sorted(arms, key=len, reverse=True):
         words = r"[\W_]*".join(map(re.escape, re.findall(r"[^\W_]+", arm)))
-        label = rf"[(\[]?{words}(?: (?:group|arm))?[)\]]?"
-        for pattern in (rf"(.+?)(?:[\W_]|(?<=\D)(?=\d)|(?=[(\[])){label}", rf"{label}[\W_](.+)"):
+        label = rf"[(\[\uff08]?{words}(?: (?:group|arm))?[)\]\uff09]?"
+        for pattern in (
+            rf"(.+?)(?:[\W_]|(?<=\D)(?=\d)|(?=[(\[\uff08])){label}",
+            rf"{label}[\W_](.+)",
+        ):
             if found := re.fullmatch(pattern, heading, re.IGNORECASE):
                 return arm, found[1].strip(_AROUND_A_NAME)
     return None

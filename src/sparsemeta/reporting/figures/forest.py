@@ -21,6 +21,7 @@ from matplotlib.lines import Line2D
 from matplotlib.textpath import text_to_path
 from matplotlib.ticker import MaxNLocator
 
+from sparsemeta.reporting.figures.bias_symbols import SPACING, draw_symbol
 from sparsemeta.reporting.figures.fonts import can_draw, families_for
 from sparsemeta.reporting.figures.output import ShownFigure, quiet_about_glyphs
 from sparsemeta.reporting.figures.output import save as save
@@ -32,6 +33,8 @@ _POINTS = 8.5
 _LINE, _GAP, _MARGIN, _AXIS_WIDTH, _FOOT = 0.19, 0.16, 0.12, 2.6, 0.5  # inches
 _MORE = 0.76 * _LINE  # for each further line of a wrapped text
 _LABEL_WIDTH, _HEADER_WIDTH, _MOST_LINES = 32, 17, 3  # characters, characters, lines
+_TRAIT_WIDTH = 20  # characters
+_APART = 0.21 * _LINE  # how far each of two intervals on one line is from its middle
 _WIDEST_RATIO = math.log(1000)
 _ACROSS = ("heading", "note")  # these run on under the cells' columns
 
@@ -45,11 +48,15 @@ class Line:
     low: float = math.nan
     high: float = math.nan
     cells: tuple[str, ...] = ()  # text between the label and the axis
-    kind: Literal["study", "pooled", "prediction", "heading", "note"] = "study"
+    kind: Literal["study", "second", "pooled", "prediction", "heading", "note"] = "study"
     weight: float = math.nan  # in percent; sets the square's area
     hollow: bool = False  # an open square, as for a corrected trial
     remark: str = "not estimable"  # stands in for a missing estimate
     set_off: bool = False  # by a space above
+    traits: tuple[str, ...] = ()  # words between the label and the cells
+    after: tuple[str, ...] = ()  # text to the right of the estimate
+    bias: tuple[str | None, ...] = ()  # a key of `bias_symbols.SYMBOLS` for each domain
+    second: tuple[float, float, float] | None = None  # another estimate and its limits
 
 
 @quiet_about_glyphs()
@@ -66,13 +73,22 @@ def forest_plot(
     favours: Sequence[str] = (),
     weight_column: bool = True,
     page: slice = slice(None),
+    trait_headers: Sequence[str] = (),
+    after_headers: Sequence[str] = (),
+    bias_headers: Sequence[str] = (),
+    keys: Sequence[str] = (),
+    limits: tuple[float, float] | None = None,
 ) -> Figure:
     """Draw the lines from the top down. `headers` names the label column, then each of `cells`.
 
     `favours` labels the two sides of no effect. `page` draws some of the lines, on the scale and in
-    the columns of them all.
+    the columns of them all. `keys` names each line's own estimate and its `second`. The axis has
+    the `limits` given, or else fits the lines.
     """
     columns = _columns(lines, headers, estimate_header, ratio)
+    columns[1:1] = _text_columns(trait_headers, [_wrapped_traits(line) for line in lines])
+    before = len(headers) + len(trait_headers)  # the columns to the left of the axis
+    columns += _text_columns(after_headers, [line.after for line in lines])
     if weight_column and any(line.weight >= 0 for line in lines):
         weights = (f"{line.weight:.1f}%" if line.weight >= 0 else "" for line in lines)
         columns.append([weight_header, *weights])
@@ -87,24 +103,27 @@ def forest_plot(
         for column in columns
     ]
     if any(line.kind in _ACROSS for line in lines):
-        widths[0] += max(0, 3.55 - sum(widths[: len(headers)]) - _GAP * (len(headers) - 1))
-    widths.insert(len(headers), _AXIS_WIDTH)
+        widths[0] += max(0, 3.55 - sum(widths[:before]) - _GAP * (before - 1))
+    widths.insert(before, _AXIS_WIDTH)
+    if bias_headers:
+        widths.append(max(SPACING * len(bias_headers), _width("of bias", families, True)))
     lefts = _MARGIN + np.cumsum([0, *(width + _GAP for width in widths)])
-    width, left = lefts[-1] - _GAP + _MARGIN, lefts[len(headers)]
+    width, left = lefts[-1] - _GAP + _MARGIN, lefts[before]
     for i, line in enumerate(lines, start=1):
         if line.kind in _ACROSS:
             room = (left - _MARGIN) * _POINTS / _size(line)
             columns[0][i] = _fitted(line.label, room, families, bold[i])
 
-    limits = _range(lines, ratio, least_side=0.2 if favours else 0)
+    limits = limits or _range(lines, ratio, least_side=0.2 if favours else 0)
     null = left + _AXIS_WIDTH * limits[0] / (limits[0] - limits[1])
     favours = [_fitted(text, min(2.4, width - null - 0.2), families) for text in favours]
     sides = max((_LINE + _MORE * text.count("\n") for text in favours), default=0)
     shown, bold = lines[page], [True, *bold[1:][page]]
     columns = [[column[0], *column[1:][page]] for column in columns]
-    title, footnote = _wrap(title, int(10 * width), 3), _wrap(footnote, int(17 * width), 12)
+    title, footnote = _wrap(title, int(10 * width), 3), _wrap(footnote, int(17 * width), 24)
     top = _MARGIN + (0.1 + _LINE * (1 + title.count("\n")) if title else 0)
-    top += _MORE * max(column[0].count("\n") for column in columns)
+    headings = [*(column[0] for column in columns), _bias_title(bias_headers)]
+    top += _MORE * max(heading.count("\n") for heading in headings)
     centres, bottom = _centres(shown, columns[0], top)
     foot = bottom + sides + _FOOT
     height = foot + (0.135 * (1.8 + footnote.count("\n")) if footnote else 0)
@@ -122,13 +141,26 @@ def forest_plot(
     write(_MARGIN, foot + 0.03, footnote, size=_POINTS - 1, color=MUTED, va="top")
     rule = centres[0] + 0.6 * _LINE
     for index, column in enumerate(columns):
-        slot = index + 1 if index >= len(headers) else index
-        x, side = (lefts[slot] + widths[slot], "right") if index else (lefts[0], "left")
+        slot = index + 1 if index >= before else index
+        x, side = lefts[slot] + widths[slot], "right"
+        if index <= len(trait_headers):
+            x, side = lefts[slot], "left"
         write(x, rule - 0.04, column[0], ha=side, va="bottom", weight="bold")
         for line, cell, y, heavy in zip(shown, column[1:], centres[1:], bold[1:], strict=True):
             anchor = "center" if "\n" in cell else "center_baseline"
             weight = "bold" if heavy else "normal"
             write(x, y, cell, ha=side, va=anchor, weight=weight, size=_size(line))
+    if bias_headers:
+        middle = lefts[-2] + widths[-1] / 2
+        xs = middle + SPACING * (np.arange(len(bias_headers)) - (len(bias_headers) - 1) / 2)
+        style: dict[str, Any] = {"ha": "center", "va": "bottom", "weight": "bold"}
+        write(middle, rule - 0.04, _bias_title(bias_headers), **style)
+        for x, letter in zip(xs, bias_headers, strict=True):
+            write(x, rule - 0.04, letter, **style)
+        for line, y in zip(shown, centres[1:], strict=True):
+            for x, level in zip(xs, line.bias, strict=False):
+                if level:
+                    draw_symbol(figure, x / width, 1 - y / height, level)
     across = [_MARGIN / width, 1 - _MARGIN / width]
     figure.add_artist(Line2D(across, [1 - rule / height] * 2, color=INK, linewidth=0.7))
     for text, shift, side in zip(favours, (-0.09, 0.09), ("right", "left"), strict=False):
@@ -143,7 +175,13 @@ def forest_plot(
     weighed = (line.weight for line in lines if line.kind == "study" and line.weight > 0)
     heaviest = max(weighed, default=1.0)
     for line, y in zip(shown, centres[1:], strict=True):
-        _draw_line(axes, line, y, heaviest)
+        if line.second:
+            _draw_line(axes, line, y - _APART, heaviest)
+            _draw_line(axes, Line("", *line.second, kind="second"), y + _APART, heaviest)
+        else:
+            _draw_line(axes, line, y, heaviest)
+    if keys:
+        _draw_keys(axes, keys)
     return figure
 
 
@@ -180,6 +218,28 @@ def _columns(
         columns.append([wrapped, *("".join(line.cells[index : index + 1]) for line in lines)])
     decimals = decimals_for(value for line in lines for value in (line.estimate, line.high))
     return [*columns, [estimate_header, *(_result(line, ratio, decimals) for line in lines)]]
+
+
+def _text_columns(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> list[list[str]]:
+    """Each with its heading first. A line may have no cells."""
+    return [
+        [
+            "\n".join(_wrap(part, _TRAIT_WIDTH) for part in header.split("\n")),
+            *(row[index] if row else "" for row in rows),
+        ]
+        for index, header in enumerate(headers)
+    ]
+
+
+def _wrapped_traits(line: Line) -> list[str]:
+    return [_wrap(text, _TRAIT_WIDTH) for text in line.traits]
+
+
+def _bias_title(letters: Sequence[str]) -> str:
+    """With an empty last line for the letters, if the domains have any."""
+    if not any(letters):
+        return "Risk\nof bias" if letters else ""
+    return "Risk of bias\n" if len(letters) > 4 else "Risk\nof bias\n"
 
 
 def _result(line: Line, ratio: bool, decimals: int) -> str:
@@ -237,7 +297,9 @@ def _centres(lines: Sequence[Line], labels: list[str], top: float) -> tuple[list
         starts_block = line.kind == "heading" or line.set_off
         if (previous == "study" != line.kind) or (previous and starts_block):
             y += _LINE / 2
-        height = _LINE + _MORE * label.count("\n")
+        height = _LINE + _MORE * max(text.count("\n") for text in (label, *_wrapped_traits(line)))
+        if line.second:
+            height = max(height, _LINE + _APART)
         centres.append(y + height / 2)
         y, previous = y + height, line.kind
     return centres, y + _LINE / 3
@@ -264,6 +326,7 @@ def _draw_scale(axes: Axes, limits: tuple[float, float], ratio: bool) -> None:
 
 def _range(lines: Sequence[Line], ratio: bool, least_side: float) -> tuple[float, float]:
     """Wide enough for every estimate; an interval far longer than the rest ends in an arrow."""
+    lines = [*lines, *(Line("", *line.second) for line in lines if line.second)]
     points = [0.0, *(line.estimate for line in lines if math.isfinite(line.estimate))]
     ends = [end for line in lines for end in (line.low, line.high) if math.isfinite(end)]
     lengths = [line.high - line.low for line in lines if math.isfinite(line.high - line.low)]
@@ -287,10 +350,29 @@ def _ratio_ticks(low: float, high: float) -> list[float]:
         decades,
     ]
     for candidate in candidates[1:] if high - low > 1.8 else candidates:
-        ticks = [tick for tick in candidate if low <= math.log(tick) <= high]
+        ticks = [tick for tick in candidate if low - 1e-9 <= math.log(tick) <= high + 1e-9]
         if 1 in ticks and np.diff(np.log(ticks)).min(initial=np.inf) > (high - low) / 8:
             return ticks
     return [tick for tick in decades[::2] if low <= math.log(tick) <= high]
+
+
+def _draw_keys(axes: Axes, names: Sequence[str]) -> None:
+    marks = [
+        Line2D([], [], marker="s", ms=4.5, color=INK, linewidth=0.9),
+        Line2D([], [], marker="D", ms=4, color=ACCENT, mfc="white", linewidth=0.9),
+    ]
+    axes.legend(
+        marks,
+        names,
+        loc="lower center",
+        bbox_to_anchor=(0.5, 1),
+        ncols=2,
+        frameon=False,
+        fontsize=_POINTS - 0.5,
+        borderaxespad=0,
+        columnspacing=1,
+        handletextpad=0.4,
+    )
 
 
 def _draw_line(axes: Axes, line: Line, y: float, heaviest: float) -> None:
@@ -306,7 +388,11 @@ def _draw_line(axes: Axes, line: Line, y: float, heaviest: float) -> None:
     for beyond, edge, arrow in ((line.low < left, left, "<"), (line.high > right, right, ">")):
         if beyond:
             axes.plot(edge, y, marker=arrow, markersize=4, color=colour, clip_on=False)
-    if left <= line.estimate <= right and (line.kind == "study" or not high > low):
+    if not left <= line.estimate <= right:
+        return
+    if line.kind == "second":  # open, so that it differs from the first in grey too
+        axes.plot(centre, y, marker="D", ms=4, color=colour, mfc="white", mew=0.8)
+    elif line.kind == "study" or not high > low:
         size = max(2.5, 10 * math.sqrt(line.weight / heaviest)) if line.weight >= 0 else 4.5
         face = "white" if line.hollow else colour
         marker = "s" if line.kind == "study" else "D"
