@@ -86,7 +86,9 @@ def main(replicates: int = 1000, *names: str) -> None:
             tables, truth = simulate(MEASURES[name], n1, n2, risk, ratio, rng)
             batch = Batch(tables, Options(measure=name))
             wald = interval(MANTEL_HAENSZEL, batch, np.ones(replicates, dtype=bool))
-            exact = interval(exact_method(name), batch, has_few_events(batch) | np.isnan(wald[0]))
+            exact = interval(
+                exact_method(name), batch, has_few_events(batch) | ~(wald[0] < wald[1])
+            )
             answer = np.where(np.isnan(exact), wald, exact)
             for way, (low, high) in {"the answer": answer, "MH alone": wald}.items():
                 given = ~np.isnan(low)

@@ -76,9 +76,9 @@ def test_trials_that_each_show_an_effect_never_open_as_inconclusive():
 
 
 def test_with_few_events_a_risk_ratio_has_the_exact_binomial_interval():
-    here = sparsemeta.fit(data("1/200 9/100; 2/400 6/200; 0/50 0/25")).rows(table="answer")[0]
-    test = stats.binomtest(3, 18, 2 / 3)
-    odds = [share / (1 - share) for share in (3 / 18, *test.proportion_ci())]
+    here = sparsemeta.fit(data("1/200 5/100; 2/400 4/200; 0/50 0/25")).rows(table="answer")[0]
+    test = stats.binomtest(3, 12, 2 / 3)
+    odds = [share / (1 - share) for share in (3 / 12, *test.proportion_ci())]
     assert here["method"] == "Exact"
     found = np.exp([here["estimate"], here["ci_low"], here["ci_high"]])
     assert found == pytest.approx(np.array(odds) / 2, rel=1e-6)
@@ -87,10 +87,12 @@ def test_with_few_events_a_risk_ratio_has_the_exact_binomial_interval():
 @pytest.mark.parametrize(
     ("shorthand", "methods"),
     [
-        ("2/50 9/50; 3/60 8/60", ["MH", "MH", "MH"]),
-        ("2/50 9/50; 2/60 8/60", ["Exact", "Exact", "Tian"]),
-        ("48/50 41/50; 58/60 52/60", ["MH", "Exact", "Tian"]),
-        ("0/20 9/20; 9/9 9/9", ["MH", "Exact", "MH"]),  # Mantel-Haenszel's odds ratio is 0
+        ("1/50 4/50; 1/60 4/60", ["MH", "MH", "MH"]),
+        ("1/50 4/50; 1/60 3/60", ["Exact", "Exact", "Tian"]),
+        ("3/20 9/200; 3/20 8/200", ["Exact", "Exact", "Tian"]),
+        ("48/50 47/50; 59/60 57/60", ["MH", "Exact", "Tian"]),
+        ("0/2000 100/2000; 0/2000 0/30", ["Exact", "Exact", "MH"]),
+        ("0/20 20/20", ["Exact", "Exact", "Tian"]),  # the Wald interval has no width
     ],
 )
 def test_the_rule_for_an_exact_method(shorthand, methods):
@@ -104,6 +106,16 @@ def test_no_event_in_any_control_arm():
     result = sparsemeta.fit(data("4/50 0/50; 3/60 0/60"))
     assert result.answer.startswith("Taken together, these 2 trials found more events")
     assert "exact confidence interval 1.44 to infinity" in result.answer
+
+
+def test_an_arm_without_events_never_looks_the_worse():
+    result = sparsemeta.fit(data("0/30 3/2000; 0/20 1/900"))
+    assert sparsemeta.fit(data("0/30 3/2000; 0/20 1/900"), "Exact").estimate > 0
+    assert "In these trials: risk ratio 0 (95% exact confidence interval 0 to " in result.answer
+    other = sparsemeta.fit(data("1/500 0/100; 0/50 0/50"), baseline_risk=0.01)
+    assert "risk ratio infinity (95% exact confidence interval 0.0051 to infinity" in other.answer
+    assert "per 1000" not in other.answer
+    assert "In these trials, Exact" in texts_of(other.plot())
 
 
 @pytest.mark.parametrize(
@@ -208,7 +220,7 @@ def test_a_prior_that_no_method_reads_is_not_passed_over_in_silence(options):
 
 
 def test_the_paragraph_names_just_the_methods_whose_results_are_quoted(document):
-    trials = data("0/50 0/50; 0/60 0/60; 1/50 6/50; 2/60 7/60", outcome=[*"aabb"])
+    trials = data("0/50 0/50; 0/60 0/60; 1/50 3/50; 2/60 2/60", outcome=[*"aabb"])
     pooling, further = document(sparsemeta.fit(trials, by="outcome")).methods
     assert "their common effect by Exact," in pooling
     assert "Exact, Exact conditional inference (Agresti 2002)" in pooling

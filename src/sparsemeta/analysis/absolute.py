@@ -23,6 +23,8 @@ class AbsoluteEffect:
     @classmethod
     def of(cls, estimate: Estimate, baseline: float) -> "AbsoluteEffect":
         measure, effects = estimate.effect, np.array(estimate.with_limits)
+        if effects[0] == math.inf:  # it would read as a risk of 1, on no such evidence
+            effects[0] = math.nan
         implied = with_treatment(measure, baseline, effects)
         most = math.inf if measure.has_person_time else 1
         risks = np.clip(implied, 0, most)

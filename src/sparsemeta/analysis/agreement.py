@@ -92,5 +92,7 @@ def size_warning(conflict: SizeConflict) -> str:
 
 
 def _p_of_difference(first: Estimate, second: Estimate) -> float:
-    se = math.hypot(first.se, second.se)
-    return float(2 * ndtr(-abs(first.estimate - second.estimate) / se)) if se > 0 else math.nan
+    difference, se = first.estimate - second.estimate, math.hypot(first.se, second.se)
+    if not (math.isfinite(difference) and se > 0):
+        return math.nan
+    return float(2 * ndtr(-abs(difference) / se))

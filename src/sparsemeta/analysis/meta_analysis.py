@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from sparsemeta.analysis.answers import Answer
-from sparsemeta.analysis.common_effect import common_effect_methods
+from sparsemeta.analysis.common_effect import common_effect_methods, pointing_as_the_data
 from sparsemeta.analysis.comparison import default_methods, usual_lead
 from sparsemeta.analysis.estimates import Estimate, estimates_of
 from sparsemeta.analysis.heterogeneity import Heterogeneity, QTest, peto_q
@@ -88,9 +88,9 @@ class MetaAnalysis:
         batch = self.batch
         usual, other = common_effect_methods(batch)
         answer = self.uncorrected(usual).answer_by(usual)
-        if answer.estimate.direction is None and not batch.has_no_contrast[0]:
-            return self.uncorrected(other).answer_by(other)
-        return answer
+        if not (answer.estimate.ci_low < answer.estimate.ci_high or batch.has_no_contrast[0]):
+            answer = self.uncorrected(other).answer_by(other)
+        return replace(answer, estimate=pointing_as_the_data(answer.estimate))
 
     @cached_property
     def mean_answer(self) -> Answer:

@@ -3,7 +3,7 @@
 import math
 
 from sparsemeta.analysis.answers import Answer, Question
-from sparsemeta.analysis.common_effect import ENOUGH_EVENTS, MANTEL_HAENSZEL
+from sparsemeta.analysis.common_effect import MANTEL_HAENSZEL
 from sparsemeta.analysis.estimates import Estimate
 from sparsemeta.analysis.other_priors import RIB, PriorChoice
 from sparsemeta.analysis.outcome import Outcome
@@ -59,11 +59,10 @@ def _method_clause(outcome: Outcome, answer: Answer) -> str:
         return method.name
     if method == MANTEL_HAENSZEL:
         return f"{method.title} ({method.name}), and says nothing of other settings"
-    tables = outcome.trials.tables
-    reason = f"{MANTEL_HAENSZEL.title} can't be trusted here"
-    if min(tables.ai.sum(), tables.ci.sum()) < ENOUGH_EVENTS:
-        reason = f"an arm has under {ENOUGH_EVENTS} events"
-    return f"an exact method ({method.name}), as {reason}, and says nothing of other settings"
+    return (
+        f"an exact method ({method.name}), as the counts are too sparse for "
+        f"{MANTEL_HAENSZEL.title}, and says nothing of other settings"
+    )
 
 
 def _prior_clause(outcome: Outcome, method: Method) -> str:

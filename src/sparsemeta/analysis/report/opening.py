@@ -9,6 +9,7 @@ from sparsemeta.support.wording import joined
 
 _EVENTS = {-1: "fewer events", 1: "more events"}
 _FEW = {2: "Two", 3: "Three", 4: "Four"}  # too few trials to measure heterogeneity by
+_SAME = "The same is to be expected on average across settings"
 _NARROW = 0.2  # a p-value over this share of 1 - level is only just significant
 
 
@@ -42,9 +43,10 @@ def _narrowly(outcome: Outcome) -> str:
 
 
 def _lone_finding(outcome: Outcome) -> str:
+    trial = "This trial" if outcome.trials.tables.k == 1 else "The one trial with events"
     if direction := outcome.these_trials.direction:
-        return f"This trial found {_EVENTS[direction]} {_arms(outcome)}{_narrowly(outcome)}."
-    return f"This trial does not show whether events are more or less frequent {_arms(outcome)}."
+        return f"{trial} found {_EVENTS[direction]} {_arms(outcome)}{_narrowly(outcome)}."
+    return f"{trial} does not show whether events are more or less frequent {_arms(outcome)}."
 
 
 def _every_trial(outcome: Outcome, direction: int) -> str:
@@ -76,8 +78,8 @@ def _elsewhere(outcome: Outcome) -> str:
         return f"They leave room for any {outcome.measure.words} from {limits}."
     if mean.direction == found:
         if mean.extra("pi_low") * mean.extra("pi_high") > 0:
-            return "The same is to be expected on average across settings, and in a new one."
-        return "The same is to be expected on average across settings, though not in every one."
+            return f"{_SAME}, and in a new one."
+        return f"{_SAME}, though perhaps not in every one."
     if mean.direction:
         return f"Yet their average across settings points to {_EVENTS[mean.direction]}."
     if few := _FEW.get(outcome.trials.tables.k):

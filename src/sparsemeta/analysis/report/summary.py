@@ -95,7 +95,7 @@ def heterogeneity_section(analysis: MetaAnalysis) -> Section | None:
     if own:
         text = f"About the inverse-variance mean: {text}"
     if spread.tau2_high[0] == 0 and analysis.trials.tables.has_zero_cell.any():
-        text += " With few events, that is no evidence that the effect is the same everywhere."
+        text += " Q has little power where trials have few events."
     if analysis.lead.has_posterior and not math.isnan(lead.tau2):
         text += (
             f" {lead.method}'s posterior tau, the SD of the {analysis.measure.effect_words} "
