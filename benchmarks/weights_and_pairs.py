@@ -12,7 +12,8 @@ import numpy as np
 
 from sparsemeta.core.batch import Batch
 from sparsemeta.core.counts import Tables
-from sparsemeta.core.options import MEASURES, Options
+from sparsemeta.core.measures import RISK_MEASURES
+from sparsemeta.core.options import Options
 from sparsemeta.estimators.bivariate.fitting import METHODS, fit_pairs
 from sparsemeta.estimators.fitting import fit_batch
 from sparsemeta.estimators.registry import lookup
@@ -43,7 +44,7 @@ def main() -> None:
     print("|---" + "|--:" * len(STUDIES) + "|")
     for name, fits in work.items():
         print(f"| {name} |", *(f"{1e6 * seconds(fit) / REPLICATES:.1f} µs |" for fit in fits))
-    exact = seconds(partial(pooled_effects, MEASURES, [[20] * 4], [0.5, 0.3, 0.1]))
+    exact = seconds(partial(pooled_effects, RISK_MEASURES, [[20] * 4], [0.5, 0.3, 0.1]))
     print(f"\nExact sums over the {21**4:,} outcomes of four arms of 20: {exact:.2f} s")
 
 

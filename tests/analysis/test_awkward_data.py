@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import sparsemeta
-from sparsemeta.core.options import CORRECTIONS, MEASURES
+from sparsemeta.core.measures import RISK_MEASURES
+from sparsemeta.core.options import CORRECTIONS
 from sparsemeta.estimators.registry import lookup
 
 GLMMS = ("PMRM", "CLMRM")
@@ -71,7 +72,7 @@ def test_no_events_under_treatment(trials):
     assert "No treatment arm has an event" in result.warnings[0]
 
 
-@pytest.mark.parametrize("measure", MEASURES)
+@pytest.mark.parametrize("measure", RISK_MEASURES)
 def test_identical_null_trials(trials, measure):
     result = sparsemeta.fit(trials("; ".join(["1/100 1/100"] * 3)), "all", measure=measure)
     for row in result:
@@ -130,7 +131,7 @@ def test_tau2_is_never_negative(trials):
 
 
 @pytest.mark.parametrize("convention", ["standard", "thesis"])
-@pytest.mark.parametrize("measure", MEASURES)
+@pytest.mark.parametrize("measure", RISK_MEASURES)
 def test_a_trial_with_only_events(trials, measure, convention):
     result = sparsemeta.fit(trials("20/20 20/20; B"), measure=measure, convention=convention)
     for row in result:
@@ -157,7 +158,7 @@ def test_any_small_data_set_gives_a_number_or_a_reason(seed):
     sizes = random.choice([1, 2, 10, 300, 2_000_000], (2, random.integers(1, 6)))
     events = random.binomial(sizes, random.choice([0, 0.01, 0.3, 1], sizes.shape))
     data = {"ai": events[0], "n1i": sizes[0], "ci": events[1], "n2i": sizes[1]}
-    options = {"measure": MEASURES[seed % 3], "correction": CORRECTIONS[seed]}
+    options = {"measure": RISK_MEASURES[seed % 3], "correction": CORRECTIONS[seed]}
     result = sparsemeta.fit(data, "all", interval="all", **options)
     for row in result:
         if row["status"] in ("ok", "boundary"):

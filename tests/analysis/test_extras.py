@@ -7,7 +7,8 @@ import pytest
 
 import sparsemeta
 from sparsemeta.analysis.report.units import needed_to_treat
-from sparsemeta.estimators.regression.two_stage import RESIDUAL_TAU2, regress_effects
+from sparsemeta.estimators.registry import METHODS
+from sparsemeta.estimators.regression.two_stage import regress_effects
 
 
 def data(shorthand, **columns):
@@ -110,7 +111,7 @@ def test_awkward_subgroups_each_get_a_note():
     assert "'kind' does not vary" in same.warnings[0]
 
 
-@pytest.mark.parametrize("method", RESIDUAL_TAU2)
+@pytest.mark.parametrize("method", [m.name for m in METHODS if m.regression and m.uses_correction])
 def test_a_regression_on_nothing_is_the_meta_analysis(method):
     result = sparsemeta.fit("diuretics", method)
     effects = result._only.batch.effects

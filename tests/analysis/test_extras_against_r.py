@@ -31,6 +31,7 @@ def trials_of(case):
     )
 
 
+@pytest.mark.usefixtures("both_ways")
 @pytest.mark.parametrize("topic", R["topic"].unique())
 def test_agreement(topic):
     checked = R[R["topic"] == topic]

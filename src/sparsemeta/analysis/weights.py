@@ -11,6 +11,7 @@ from sparsemeta.core.corrections import as_revman, silent_trials
 from sparsemeta.core.counts import Tables
 from sparsemeta.core.effects import Effects
 from sparsemeta.core.fit import Fit
+from sparsemeta.core.mantel_haenszel import ratio_terms
 from sparsemeta.core.measures import ODDS_RATIO, Measure
 from sparsemeta.estimators.fitting import kept_trials
 from sparsemeta.estimators.registry import Method
@@ -76,11 +77,9 @@ def score_and_information(tables: Tables, measure: Measure) -> tuple[FloatArray,
 
 
 def _mantel_haenszel(tables: Tables, measure: Measure) -> FloatArray:
-    if not measure.is_ratio:
-        product = tables.n1i * tables.n2i
-    else:
-        product = tables.ci * (tables.bi if measure.is_on_odds else tables.n1i)
-    return (product / (tables.n1i + tables.n2i))[0]
+    if measure.is_ratio:
+        return ratio_terms(tables, measure.is_on_odds)[1][0]
+    return (tables.n1i * tables.n2i / (tables.n1i + tables.n2i))[0]
 
 
 def _expected_variances(tables: Tables, measure: Measure, ratio: float) -> FloatArray:

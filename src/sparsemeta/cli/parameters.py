@@ -1,12 +1,11 @@
 """A flag for each parameter of a built-in method."""
 
-import inspect
 from collections.abc import Callable
-from functools import wraps
 from typing import Annotated, Any
 
 import typer
 
+from sparsemeta.cli.shared_options import with_flags
 from sparsemeta.estimators.parameters import Parameter
 from sparsemeta.estimators.registry import all_parameters, methods_with
 
@@ -16,23 +15,8 @@ _LONGEST_METAVAR = 12
 
 def with_parameters(command: Callable[..., None]) -> Callable[..., None]:
     """Show a command's `parameters: dict` to Typer as flags. It gets those that were given."""
-    declared = all_parameters()
-
-    @wraps(command)
-    def run(**arguments: Any) -> None:
-        values = {name: arguments.pop(name) for name in declared}
-        given = {name: value for name, value in values.items() if value is not None}
-        command(parameters=given, **arguments)
-
-    signature = inspect.signature(command, eval_str=True)
-    others = [each for each in signature.parameters.values() if each.name != "parameters"]
-    flags = [
-        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=_flag(own))
-        for name, own in declared.items()
-    ]
-    run.__dict__["__signature__"] = signature.replace(parameters=others + flags)
-    run.__annotations__ = {each.name: each.annotation for each in others + flags}
-    return run
+    flags = {name: _flag(parameter) for name, parameter in all_parameters().items()}
+    return with_flags("parameters", flags)(command)
 
 
 def _flag(parameter: Parameter) -> Any:

@@ -153,7 +153,8 @@ class Method:
         return values
 
     def _each_checked(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        values, problems = {}, []
+        values = {}
+        problems: list[str] = []
         for parameter in self.parameters:
             try:
                 values[parameter.name] = parameter.checked(given.get(parameter.name))

@@ -66,7 +66,7 @@ METHODS = (
         measures=("OR",),
         heterogeneity="rho",
         own_se=True,
-        cost=Cost(per_trial=1.2, per_data_set=2),
+        cost=Cost(per_trial=1.2, per_data_set=13),
         look=Look("v", "dashdot", "red"),
         parameters=(_POOLING,),
     ),

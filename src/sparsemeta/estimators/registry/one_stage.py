@@ -49,7 +49,7 @@ METHODS = (
         own_se=False,
         cost=Cost(per_trial=0.6, per_data_set=18, uncompiled=400),
         look=Look("o", "solid"),
-        as_run=AsRun("as_run.poisson_glmm:pmrm", Cost(per_trial=4.2, per_data_set=18)),
+        as_run=AsRun("as_run.poisson_glmm:pmrm", Cost(per_trial=4.2, per_data_set=55)),
     ),
     on_counts(
         "CLMRM",
@@ -59,7 +59,7 @@ METHODS = (
         paper=MARTIN_2020,
         measures=("RR", "IRR"),
         own_se=False,
-        cost=Cost(per_trial=0.8, per_data_set=1, uncompiled=300),
+        cost=Cost(per_trial=0.8, per_data_set=8, uncompiled=300),
         look=Look("s", "dashed"),
     ),
     on_counts(
@@ -72,7 +72,7 @@ METHODS = (
         own_se=False,
         cost=Cost(per_trial=3, per_data_set=5),
         look=Look("^", "dotted"),
-        as_run=AsRun("as_run.mixture:mixture_model", Cost(per_trial=2.2, per_data_set=5)),
+        as_run=AsRun("as_run.mixture:mixture_model", Cost(per_trial=2.2, per_data_set=35)),
         parameters=(
             Parameter(
                 "mm_components",
@@ -93,7 +93,7 @@ METHODS = (
         paper=MARTIN_2020,
         measures=("RR",),
         interval="profile",
-        cost=Cost(per_trial=126, per_data_set=2),
+        cost=Cost(per_trial=126, per_data_set=850),
         look=Look("o", "solid"),
     ),
     on_counts(
@@ -104,7 +104,7 @@ METHODS = (
         paper=MARTIN_2020,
         measures=("RR", "IRR"),
         interval="profile",
-        cost=Cost(per_trial=9, per_data_set=2, uncompiled=2000),
+        cost=Cost(per_trial=9, per_data_set=200, uncompiled=2000),
         look=Look("s", "dashed"),
         regression="regression.conditional:regress_counts",
     ),

@@ -59,7 +59,7 @@ METHODS = (
         "one_stage.binomial_normal:um_fs",
         paper=JACKSON_2018,
         measures=("OR",),
-        cost=Cost(per_trial=20, per_data_set=2),
+        cost=Cost(per_trial=20, per_data_set=15),
         look=Look("o", "solid"),
     ),
     on_counts(
@@ -69,7 +69,7 @@ METHODS = (
         "one_stage.binomial_normal:um_rs",
         paper=JACKSON_2018,
         measures=("OR",),
-        cost=Cost(per_trial=60, per_data_set=2),
+        cost=Cost(per_trial=60, per_data_set=20),
         look=Look("s", "dashed"),
     ),
     on_counts(
@@ -91,7 +91,7 @@ METHODS = (
         paper=MARTIN_2020,
         measures=("RR",),
         heterogeneity=None,
-        cost=Cost(per_trial=70, per_data_set=2),
+        cost=Cost(per_trial=70, per_data_set=80),
         look=Look("v", "dashdot"),
     ),
     on_counts(
@@ -103,7 +103,7 @@ METHODS = (
         measures=("RR", "OR", "IRR"),
         heterogeneity=None,
         interval="exact",
-        cost=Cost(per_trial=100, per_data_set=2),
+        cost=Cost(per_trial=100, per_data_set=200),
         look=Look("o", "solid"),
         parameters=(_MID_P,),
         about=_about_exact,
@@ -118,7 +118,7 @@ METHODS = (
         heterogeneity=None,
         interval="exact",
         weights="none",
-        cost=Cost(per_trial=800, per_data_set=2),
+        cost=Cost(per_trial=800, per_data_set=1200),
         look=Look("s", "dashed"),
         parameters=(_MID_P,),
     ),
@@ -150,7 +150,7 @@ METHODS = (
         measures=("OR",),
         own_se=True,
         interval="credible",
-        cost=Cost(per_trial=2, per_data_set=2),
+        cost=Cost(per_trial=2, per_data_set=10),
         look=Look("o", "dotted"),
         parameters=(
             Parameter(

@@ -12,7 +12,7 @@ import numpy as np
 from sparsemeta.core.arrays import FloatArray
 from sparsemeta.core.fit import Fit
 from sparsemeta.estimators.method import function_at
-from sparsemeta.estimators.registry import METHODS, lookup
+from sparsemeta.estimators.registry import lookup
 from sparsemeta.estimators.regression.linear import LeastSquares, Regression
 from sparsemeta.estimators.two_stage.moments import POSITIVE_FLOOR
 
@@ -155,6 +155,3 @@ def bayes_modal(data: _Data) -> float:
     tau2 = _likelihood(data, restricted=False)
     variance = 2 / (data.at(tau2).w ** 2).sum()
     return (np.sqrt(tau2) / 2 + np.sqrt(tau2 / 4 + variance)) ** 2
-
-
-RESIDUAL_TAU2 = [m.name for m in METHODS if m.regression and m.uses_correction]

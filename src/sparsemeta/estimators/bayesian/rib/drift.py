@@ -18,7 +18,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from sparsemeta.core.arrays import FloatArray, IntArray
-from sparsemeta.estimators.bayesian.rib.likelihood import ODDS, RISKS, Likelihoods
+from sparsemeta.core.counts import Tables
+from sparsemeta.core.mantel_haenszel import ratio_terms
+from sparsemeta.estimators.bayesian.rib.likelihood import ODDS, RATES, Likelihoods
 
 # Where the random effect falls is unknown: three points stand for N(0, 0.5^2).
 PLACES = np.array([-(0.75**0.5), 0.0, 0.75**0.5])
@@ -65,6 +67,6 @@ class Drift:
 def pooled_ratio(trials: Likelihoods) -> FloatArray:
     """The Mantel-Haenszel log ratio, kept finite by half an event on each side."""
     a, b, c, d = trials.a, trials.b, trials.c, trials.d
-    above, below = (a * (c + d), c * (a + b)) if trials.sign == RISKS else (a * d, b * c)
-    size = trials.size
-    return np.log(((above / size).sum(axis=1) + 0.25) / ((below / size).sum(axis=1) + 0.25))
+    tables = Tables(a, b, c, d) if trials.sign == RATES else Tables(a, a + b, c, c + d)
+    above, below = ratio_terms(tables, on_odds=trials.sign == ODDS)
+    return np.log((above.sum(axis=1) + 0.25) / (below.sum(axis=1) + 0.25))
