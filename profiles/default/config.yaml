@@ -2,6 +2,20 @@
 __use_yte__: true
 __definitions__:
   - from importlib.util import find_spec
+  # Snakemake writes to the user's cache before it reads any workflow, and would die if it couldn't.
+  - |
+    def move_unwritable_cache():
+        import os, sys, tempfile
+
+        usual = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+        try:
+            os.makedirs(usual, exist_ok=True)
+            tempfile.TemporaryFile(dir=usual).close()
+        except OSError as error:
+            os.environ["XDG_CACHE_HOME"] = here = os.path.abspath(".snakemake/cache")
+            print(f"{usual} can't be written ({error.strerror}), so {here} is used.", file=sys.stderr)
+
+    move_unwritable_cache()
 
 scheduler: greedy
 show-failed-logs: true

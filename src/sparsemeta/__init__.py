@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from sparsemeta.plugins.loading import generator as generator
     from sparsemeta.plugins.loading import method as method
     from sparsemeta.plugins.loading import metric as metric
+    from sparsemeta.simulation.single_fits import load_fits as load_fits
 
 _EXPORTS = {
     "Advice": "analysis.advice.api",
@@ -34,6 +35,7 @@ _EXPORTS = {
     "fit": "analysis.api",
     "generator": "plugins.loading",
     "load_case": "analysis.api",
+    "load_fits": "simulation.single_fits",
     "method": "plugins.loading",
     "metric": "plugins.loading",
 }

@@ -43,3 +43,10 @@ def test_a_newer_format_is_refused_with_the_remedy(tmp_path, monkeypatch):
     results.write(results.read(STORED / "scenarios.parquet"), tmp_path / "new.parquet")
     with pytest.raises(ValueError, match=r"new\.parquet has format version 99.*Upgrade"):
         results.read(tmp_path / "new.parquet")
+
+
+def test_a_run_of_the_first_release_replays_to_its_stored_counts():
+    recorded, (counts,) = RecordedRun.read(STORED), archive.Archive(STORED / "counts.zip")
+    rows = recorded.trials(recorded.cell([]), recorded.replicates("all"))
+    for name in ("ai", "n1i", "ci", "n2i"):
+        assert [row[name] for row in rows] == counts.columns[name].tolist()

@@ -48,7 +48,7 @@ class Checkout:
         for rule, output in re.findall(r"rule (\w+):\n(?: .*\n)*? +output: ([^,\n]+)", printed):
             jobs.setdefault(rule, []).append(output)
         assert jobs or "Nothing to be done" in printed, printed
-        return jobs
+        return {rule: outputs for rule, outputs in jobs.items() if rule not in ("code", "settings")}
 
     def append(self, path, text):
         (self / path).write_text((self / path).read_text(encoding="utf-8") + text, encoding="utf-8")
@@ -59,7 +59,9 @@ class Checkout:
     def stored(self):
         """The bytes of every replicate's counts and fits."""
         return {
-            p.relative_to(self.root): p.read_bytes() for p in self.root.glob("results/**/*.zip")
+            path.relative_to(self.root): path.read_bytes()
+            for pattern in ("counts/*.zip", "fits/*/*.zip")
+            for path in self.root.glob(f"results/*/*/{pattern}")
         }
 
 
@@ -68,6 +70,12 @@ def copy_project(destination):
         shutil.copytree(PROJECT / part, destination / part)
     shutil.copy(PROJECT / "Snakefile", destination)
     return Checkout(destination)
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"smoke", "fresh"} & set(item.fixturenames) and "workflow" in item.path.parts:
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="package", autouse=True)

@@ -20,7 +20,8 @@ def test_a_plug_in_joins_by_one_line_and_only_its_own_fits_run(fresh):
     (fresh / "blind.py").write_text(PLUGIN)
     fresh.append("config/smoke.yaml", "plugins: [blind.py]\n")
     fresh.snakemake("leaderboard", "--cores", "1", *SMALL)
-    assert {path.parent.name for path in fresh.stored().keys() - before.keys()} == {"Blind"}
+    added = fresh.stored().keys() - before.keys()
+    assert {path.parent.name for path in added if "fits" in path.parts} == {"Blind"}
     assert {path: (fresh / path).stat().st_mtime_ns for path in before} == before
 
     board = pd.read_csv(fresh / "reports/smoke/leaderboard/tables/board.csv")

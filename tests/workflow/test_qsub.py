@@ -43,6 +43,10 @@ SCHEDULERS = {
         "request": r"--mem=(\d+)M --time=(\d+) -q long ",
     },
 }
+SCHEDULERS["sbatch at a site with several clusters"] = SCHEDULERS["sbatch"] | {
+    "identifier": "$number;north",
+    "gone": "CLUSTER: north",
+}
 ONE_JOB = """
 rule one:
     output: "it's done"
@@ -100,7 +104,7 @@ def test_a_killed_job_is_tried_again_with_a_larger_request(
     (tmp_path / "finish").touch()
     (tmp_path / "it's done").write_text("an old output, which must not pass for the killed job's")
 
-    subprocess.run([*one_job(profile), "--force"], cwd=tmp_path, check=True, timeout=300)
+    subprocess.run([*one_job(profile.split()[0]), "--force"], cwd=tmp_path, check=True, timeout=300)
 
     assert (tmp_path / "it's done").read_text() == ""
     first, second = re.findall(scheduler["request"], (tmp_path / "submitted").read_text())

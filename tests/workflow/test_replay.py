@@ -103,3 +103,12 @@ def test_other_code_or_packages_than_the_runs_bring_a_warning(smoke, tmp_path):
     warnings = sparsemeta("replay", tmp_path, *CELL).stderr
     assert "generator's code" in warnings
     assert "NumPy 1.0" in warnings
+
+
+def test_counts_that_are_not_the_runs_are_refused(smoke, tmp_path):
+    record = json.loads((smoke / "reports/smoke/run.json").read_text())
+    record["run"]["settings"]["small_size"] = 11
+    (tmp_path / "run.json").write_text(json.dumps(record))
+    refused = sparsemeta("replay", tmp_path, *CELL)
+    assert (refused.exit_code, refused.stdout) == (2, "")
+    assert "are not the run's" in refused.stderr

@@ -1,6 +1,7 @@
 """Edit a copy of a finished run, and read what Snakemake plans."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -14,7 +15,7 @@ from sparsemeta.estimators.registry import THESIS_METHODS
 SOURCE = "src/sparsemeta"
 NEW_CODE = "\nEDITED = True\n"
 FIGURES = 6  # those of Chapter 8 that have a cell in the smoke run
-NUMERICAL = {"simulate", "fit", "aggregate"}
+NUMERICAL = {"simulate", "fit", "score", "aggregate"}
 
 
 def refitted(plan):
@@ -54,6 +55,24 @@ def test_editing_what_all_estimators_import_refits_them_all(finished):
     assert "simulate" not in plan
 
 
+def test_editing_a_metric_scores_again_and_fits_nothing(finished):
+    for module in ("metric_table", "metrics", "summaries", "answers"):
+        finished.append(f"{SOURCE}/simulation/{module}.py", NEW_CODE)
+    assert finished.plan().keys() & NUMERICAL == {"score", "aggregate"}
+
+
+def test_a_reruns_reason_says_whether_code_or_settings_changed(finished):
+    def reason_to_fit(*arguments):
+        printed = finished.snakemake("fit", "--dry-run", *arguments)
+        (reason,) = re.findall(r"rule fit:\n(?: .*\n)*? +reason: (.*)", printed)
+        return reason.rpartition(": results/smoke/")[2]
+
+    changed = reason_to_fit("--config", "options={mm_components: lrt}")
+    assert changed == "settings/martin2020/fit/MM.json"
+    finished.append(f"{SOURCE}/estimators/one_stage/mixture.py", NEW_CODE)
+    assert reason_to_fit() == "code/martin2020/fit/MM.json"
+
+
 def test_editing_plot_code_only_redraws(finished):
     finished.append(f"{SOURCE}/reporting/figures/panels.py", NEW_CODE)
     plan = finished.plan()
@@ -89,7 +108,7 @@ def test_both_versions_refit_only_the_methods_that_differ(finished):
     plan = finished.plan("--config", "solvers=both")
     names = "+".join(refitted(plan)).replace("@as-run", "").split("+")
     assert sorted(names) == sorted(as_run.LOCATIONS)
-    assert plan.keys() & NUMERICAL == {"fit"}
+    assert plan.keys() & NUMERICAL == {"fit", "score"}
     assert plan["aggregate_as_run"] == ["reports/smoke/performance_as_run.parquet"]
 
 
@@ -101,12 +120,12 @@ def test_an_edit_to_an_as_run_solver_leaves_the_converged_results_alone(finished
 
 def test_dropping_methods_and_intervals_fits_nothing(finished):
     plan = finished.plan("--config", "methods=[DL,MM]", "intervals=[wald]")
-    assert plan.keys() & NUMERICAL == {"aggregate"}
+    assert plan.keys() & NUMERICAL == {"score", "aggregate"}
 
 
 def test_a_new_risk_leaves_the_other_shards_alone(finished):
     plan = finished.plan("--config", "design={risk: [rare_up, rare_null]}")
-    shards = {Path(output).stem for output in plan["simulate"] + plan["fit"]}
+    shards = {Path(output).name.partition(".")[0] for output in plan["simulate"] + plan["fit"]}
     assert shards == {"rare_null"}
 
 
@@ -116,12 +135,13 @@ def test_a_new_seed_reruns_all_but_a_dry_run_of_it_spoils_nothing(finished):
 
 
 def test_an_old_fit_with_a_new_time_stamp_is_refused(finished):
-    finished.append(f"{SOURCE}/estimators/one_stage/mixture.py", NEW_CODE)
-    target = "reports/smoke/performance.parquet"
-    old = [str(path) for path in finished.stored() if path.parent.name == "MM"]
-    finished.snakemake("--cores", "1", "--touch", *old)
-    printed = finished.snakemake("--cores", "1", target, succeeds=False)
-    assert "fits/MM/" in printed
+    (old,) = (path for path in finished.stored() if path.parent.name == "MH+MHc")
+    before = (finished / old).read_bytes()
+    finished.append(f"{SOURCE}/estimators/two_stage/common_effect.py", NEW_CODE)
+    finished.snakemake(str(old), "--cores", "1")
+    (finished / old).write_bytes(before)
+    printed = finished.snakemake("aggregate", "--cores", "1", succeeds=False)
+    assert str(old) in printed
     assert "made by other code or settings" in printed
 
 

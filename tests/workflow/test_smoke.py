@@ -47,6 +47,7 @@ def test_the_run_records_how_it_was_made(smoke):
     assert set(run["code"]) >= {"generator", *THESIS_METHODS}
     for package in ("numpy", "scipy", "numba", "snakemake"):
         assert record["packages"][package] == version(package)
+    del record["counts"], record["stored"]
     assert results.about(smoke / "reports/smoke/performance.parquet") == record
 
 

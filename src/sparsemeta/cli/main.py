@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from sparsemeta.cli import advise, bivariate, fit, listings, new, replay, study
+from sparsemeta.cli import advise, bivariate, export, fit, listings, new, replay, study
 from sparsemeta.support.startup import collect_garbage_seldom
 
 app = typer.Typer(
@@ -26,6 +26,7 @@ app.command("advise")(advise.command)
 app.command("bivariate")(bivariate.command)
 app.command("study", context_settings=PASS_THROUGH)(study.command)
 app.command("replay")(replay.command)
+app.command("export")(export.command)
 app.command("new")(new.new)
 app.command("check")(new.check)
 app.command("methods")(listings.methods)

@@ -61,7 +61,10 @@ def command(
         except ValueError as error:
             raise InputError(str(error)) from None
         for difference in recorded.differences(version):
-            print(f"Warning: {difference}, so these tables may not be the run's.", file=sys.stderr)
+            if recorded.counts:
+                print(f"Note: {difference}, but these are still its counts.", file=sys.stderr)
+            else:
+                print(f"Warning: {difference}, so these may not be its counts.", file=sys.stderr)
         if output:
             write_text(output, as_csv(rows))
         else:

@@ -1,7 +1,7 @@
 """The code and the settings of each stage of a simulation. A job reruns when either changes."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from sparsemeta.core.options import SHARED_OPTIONS
@@ -118,11 +118,13 @@ def aggregate_code(run: Simulation, solvers: str) -> Content:
 def aggregate_settings(run: Simulation, solvers: str, results: str) -> Content:
     """`results` is the folder of its counts and fits, seen from that of its outputs."""
     record = {name: getattr(run, name) for name in _RECORDED}
-    record["methods"] = run.method_names
+    record["methods"] = names = run.method_names
     record["variants"] = [
         {"label": variant.label, "method": variant.method, "parameters": run.parameters[variant]}
         for variant in run.variants
     ]
+    returned = [facts["returns"] for facts in _each(plugins.METHODS, names, "facts").values()]
+    record["returns"] = list(dict.fromkeys(number for own in returned for number in own))
     record["options"] = dict(run.options) | _solvers(solvers)
     record["plugins"] = {
         "generator": _each(plugins.GENERATORS, [run.generator], "file").get(run.generator),
@@ -163,5 +165,5 @@ def _fitted_by(run: Simulation, name: str, solvers: str) -> str:
     return digest(json.dumps(parts, sort_keys=True))
 
 
-def _each(declared: Mapping[str, Any], names: Any, fact: str) -> dict[str, str]:
+def _each(declared: Mapping[str, Any], names: Iterable[str], fact: str) -> dict[str, Any]:
     return {name: declared[name][fact] for name in names if name in declared}

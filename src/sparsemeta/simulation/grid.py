@@ -51,3 +51,11 @@ def in_file_name(level: Any) -> str:
     if re.fullmatch(r"-?[a-z0-9][a-z0-9_.]{0,40}", text := str(level)):
         return text
     return re.sub(r"[^A-Za-z0-9]", "", text)[:20] + f"_{zlib.crc32(text.encode()):x}"
+
+
+def is_level(level: Any, wanted: Any) -> bool:
+    """Whether a user means this level, as by `0.40` for 0.4, or by `dl` for `DL`."""
+    try:
+        return float(wanted) == float(level)
+    except (TypeError, ValueError):
+        return str(wanted).lower() == str(level).lower()

@@ -11,10 +11,10 @@ from sparsemeta.core.options import INTERVALS
 from sparsemeta.simulation.archive import Archive, Record
 from sparsemeta.simulation.grid import cells
 
-_TEXT = pa.dictionary(pa.int32(), pa.string())
+TEXT = pa.dictionary(pa.int32(), pa.string())
 _MEASUREMENTS = [
-    pa.field("interval", _TEXT),
-    pa.field("metric", _TEXT),
+    pa.field("interval", TEXT),
+    pa.field("metric", TEXT),
     pa.field("value", pa.float64()),
     pa.field("mcse", pa.float64()),
     pa.field("n", pa.int64()),
@@ -52,7 +52,7 @@ class LongTable:
         self._shards, self._intervals = shards, run["intervals"]
         self._analyses = cells([run["analyses"]])
         self._variants = [variant["label"] for variant in run["variants"]]
-        self._labels = _coded(
+        self._labels = coded(
             table_of(
                 [
                     cell | analysis
@@ -63,7 +63,7 @@ class LongTable:
                 ]
             )
         )
-        self._methods = _coded(
+        self._methods = coded(
             table_of([{"method": v["method"], **v["parameters"]} for v in run["variants"]])
         )
         self.schema = pa.schema([*self._labels.schema, *self._methods.schema, *_MEASUREMENTS])
@@ -132,8 +132,9 @@ def table_of(rows: Sequence[Mapping[str, Any]]) -> pa.Table:
     return pa.table({name: [row.get(name) for row in rows] for name in names})
 
 
-def _coded(table: pa.Table) -> pa.Table:
-    fields = [f.with_type(_TEXT) if f.type == pa.string() else f for f in table.schema]
+def coded(table: pa.Table) -> pa.Table:
+    """With each text held once."""
+    fields = [f.with_type(TEXT) if f.type == pa.string() else f for f in table.schema]
     return table.cast(pa.schema(fields))
 
 

@@ -8,11 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from sparsemeta.core.counts import COLUMNS
+from sparsemeta.core.counts import RateTables
+from sparsemeta.core.measures import PARTICIPANTS, PERSON_TIME
 from sparsemeta.estimators import registry
-from sparsemeta.simulation.encoding import cell_options
-from sparsemeta.simulation.formats import check_version
-from sparsemeta.simulation.grid import Cell, cells
+from sparsemeta.simulation.encoding import cell_options, checksum, from_sample
+from sparsemeta.simulation.formats import CHECKSUM_LENGTH, check_version
+from sparsemeta.simulation.grid import Cell, cells, is_level
+from sparsemeta.simulation.results import total_replicates
 from sparsemeta.simulation.sample import Sample
 from sparsemeta.simulation.sampling import draw
 from sparsemeta.support.fingerprint import fingerprint, source_of
@@ -24,6 +26,9 @@ _NEEDED = {"generator", "grids", "seed", "replicates", "settings", "options", "a
 class RecordedRun:
     run: Mapping[str, Any]
     packages: Mapping[str, str | None]
+    # Earlier releases recorded neither of these.
+    counts: Sequence[str]  # for each batch, its cells' checksums
+    stored: Mapping[str, Any]  # where the counts and fits are, and their versions
 
     @classmethod
     def read(cls, path: Path) -> "RecordedRun":
@@ -37,7 +42,9 @@ class RecordedRun:
         if not run.keys() >= _NEEDED:
             raise ValueError(f"{path} is not the run.json of a sparsemeta simulation.")
         generator = str(run["generator"])
-        recorded = cls(run, record.get("packages", {}))
+        recorded = cls(
+            run, record.get("packages", {}), record.get("counts", ()), record.get("stored", {})
+        )
         is_ours = generator.startswith("sparsemeta.studies.") and source_of(generator)
         if not (is_ours or recorded.generator_file):
             raise ValueError(f"{path}: this sparsemeta has no generator {generator!r}.")
@@ -61,7 +68,7 @@ class RecordedRun:
             if not equals or factor not in factors:
                 known = ", ".join(factors)
                 raise ValueError(f"{choice}: give FACTOR=LEVEL, where the factors are {known}.")
-            matching = [cell for cell in left if _is_level(cell.get(factor), level)]
+            matching = [cell for cell in left if is_level(cell.get(factor), level)]
             if not matching:
                 possible = ", ".join(_levels(left).get(factor, ["none"]))
                 raise ValueError(f"{choice}: the run has no such cell; the levels are {possible}.")
@@ -78,7 +85,7 @@ class RecordedRun:
 
     def replicates(self, wanted: str) -> range:
         """Positions from 0, for a replicate's number from 1, or for "all"."""
-        count = self.run["replicates"]
+        count = total_replicates(self.run)
         if wanted.lower() == "all":
             return range(count)
         if not (wanted.isdecimal() and 1 <= int(wanted) <= count):
@@ -86,22 +93,44 @@ class RecordedRun:
         return range(int(wanted) - 1, int(wanted))
 
     def trials(self, cell: Cell, replicates: range) -> list[dict[str, Any]]:
+        """Raises ValueError if the counts that are drawn now are not those of the run."""
+        size = self.run["replicates"]
+        design = {f: level for f, level in cell.items() if f not in self.run["analyses"]}
+        rows = []
+        # A batch's replicates share one stream, so one of them comes only by drawing them all.
+        for batch in range(replicates[0] // size, replicates[-1] // size + 1):
+            tables = self._drawn(design, batch + 1).tables
+            has_time = isinstance(tables, RateTables)
+            names = (PERSON_TIME if has_time else PARTICIPANTS).columns
+            counts = np.stack(tables.columns, axis=-1)
+            for replicate in (r for r in replicates if r // size == batch):
+                own = counts[replicate % size][tables.present[replicate % size]]
+                for number, trial in enumerate(own.tolist(), start=1):
+                    row: dict[str, Any] = (
+                        {"replicate": replicate + 1} if len(replicates) > 1 else {}
+                    )
+                    row["study"] = f"Trial {number}"
+                    whole = [int(value) if value.is_integer() else value for value in trial]
+                    rows.append(row | dict(zip(names, whole, strict=True)))
+        return rows
+
+    def _drawn(self, design: Cell, batch: int) -> Sample:
         run = self.run
-        design = {factor: level for factor, level in cell.items() if factor not in run["analyses"]}
-        # A cell's replicates share one stream, so one of them comes only by drawing them all.
-        sample = draw(run["generator"], design, run["seed"], run["replicates"], run["settings"])
+        sample = draw(
+            run["generator"], design, run["seed"], run["replicates"], run["settings"], batch
+        )
         if not isinstance(sample, Sample):
             raise ValueError("This study's data are not 2x2 tables, so `fit` could not read them.")
-        counts = np.stack(sample.tables.columns, axis=-1).astype(np.int64)
-        return [
-            {
-                **({"replicate": replicate + 1} if len(replicates) > 1 else {}),
-                "study": f"Trial {number}",
-                **dict(zip(COLUMNS, trial, strict=True)),
-            }
-            for replicate in replicates
-            for number, trial in enumerate(counts[replicate].tolist(), start=1)
-        ]
+        if self.counts:
+            start = CHECKSUM_LENGTH * cells(run["grids"]).index(design)
+            then = self.counts[batch - 1][start : start + CHECKSUM_LENGTH]
+            if not checksum(from_sample(sample, [design])).startswith(then):
+                raise ValueError(
+                    "The counts that the generator draws now are not the run's. Its code, a file "
+                    "that it reads or NumPy has changed, or it takes random numbers from elsewhere "
+                    "than `rng`. Restore what the run used, or run the study again."
+                )
+        return sample
 
     def fit_options(self, cell: Cell) -> dict[str, Any]:
         """The options of the cell's fits, where they are not the defaults."""
@@ -124,10 +153,3 @@ class RecordedRun:
 def _levels(among: Sequence[Cell]) -> dict[str, list[str]]:
     factors = dict.fromkeys(factor for cell in among for factor in cell)
     return {f: list(dict.fromkeys(str(cell.get(f)) for cell in among)) for f in factors}
-
-
-def _is_level(level: Any, text: str) -> bool:
-    try:
-        return float(text) == float(level)
-    except (TypeError, ValueError):
-        return text.lower() == str(level).lower()

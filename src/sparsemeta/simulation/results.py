@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _KEY = b"sparsemeta"
+_MEASURED = ("value", "mcse", "estimate", "se", "ci_low", "ci_high")  # these seldom repeat
 
 
 def read(path: str | Path, columns: Sequence[str] | None = None, **levels: Any) -> pd.DataFrame:
@@ -84,7 +85,7 @@ def write_parts(
     parts: Iterable[pa.Table], schema: pa.Schema, path: str | Path, description: Mapping[str, Any]
 ) -> None:
     """Write tables one after another, each its own row group, so that readers can skip them."""
-    labels = [name for name in schema.names if name not in ("value", "mcse")]
+    labels = [name for name in schema.names if name not in _MEASURED]
     with (
         atomic(path) as scratch,
         pq.ParquetWriter(

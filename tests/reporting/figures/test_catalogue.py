@@ -84,7 +84,7 @@ def test_an_edit_changes_only_the_figures_that_it_touches(write_catalogue):
 
     before = versions()
     for after in (versions(title="Another"), versions(axis="mean bias")):
-        assert after[0][0] != before[0][0]
+        assert after[0] != before[0]
         assert after[1] == before[1]
 
 

@@ -8,7 +8,7 @@ patience=${SPARSEMETA_RECORD_WAIT:-90}
 
 finish() {
     grep -lxF -- "$job" .snakemake/qsub/*.started 2>/dev/null | while read -r file; do rm -f "$file"; done
-    rm -f "$record.success" "$record.failed" "$record.gone" "$record.held"
+    rm -f "$record.success" "$record.failed" "$record.gone" "$record.held" "$record.cluster"
     [ -z "$2" ] || echo "Job $job $2" >&2
     echo "$1"
     exit

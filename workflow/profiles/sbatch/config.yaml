@@ -7,7 +7,7 @@ cluster-generic-submit-cmd: >-
   sbatch --parsable --export=ALL --no-requeue --job-name=sm.{jobid} --output=.snakemake/qsub/%j.log
   --cpus-per-task={threads} --mem={resources.mem_mb}M --time={resources.runtime} $SBATCH_OPTIONS
 cluster-generic-status-cmd: status.sh
-cluster-generic-cancel-cmd: scancel
+cluster-generic-cancel-cmd: cancel.sh
 jobscript: ../qsub/jobscript.sh
 max-status-checks-per-second: 2
 
