@@ -1,4 +1,4 @@
-"""The guides to adding a method and a study, followed to the letter in an empty folder."""
+"""Plug-ins and a config that were written for release 0.1.0, run in an empty folder."""
 
 import os
 import re
@@ -12,8 +12,15 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-DOCS = Path(__file__).parents[2] / "docs"
-GUIDES = "".join((DOCS / f"adding-a-{what}.md").read_text("utf-8") for what in ("method", "study"))
+pytestmark = pytest.mark.slow
+
+COMMANDS = [
+    "check my_dl.py",
+    "fit crbsi --plugin my_dl.py --method MYDL,DL",
+    "fit crbsi --plugin METAFOR.R --method METAFOR,DL",
+    "study --cores 2 --configfile pilot.yaml",
+    "replay reports/mine/pilot tau2=0.3 --replicate 7",
+]
 
 
 def has_metafor():
@@ -33,11 +40,9 @@ def followed(tmp_path_factory):
     """The folder, and what each command printed."""
     if os.environ.get("CI") != "true" and not has_metafor():
         pytest.skip("R with metafor is not installed")
-    folder = tmp_path_factory.mktemp("guides")
-    for text, name in re.findall(r"```(?:python|r|yaml)\n(# (\S+)\n.*?)```", GUIDES, re.DOTALL):
-        (folder / name).write_text(text, encoding="utf-8")
-    commands = "".join(re.findall(r"```sh\n(.*?)```", GUIDES, re.DOTALL)).splitlines()
-    return folder, [sparsemeta(folder, *shlex.split(command)[1:]) for command in commands]
+    folder = tmp_path_factory.mktemp("released")
+    shutil.copytree(Path(__file__).with_name("first_release"), folder, dirs_exist_ok=True)
+    return folder, [sparsemeta(folder, *shlex.split(command)) for command in COMMANDS]
 
 
 def test_dl_in_python_and_in_metafor_score_as_ours_does(followed):
@@ -46,7 +51,7 @@ def test_dl_in_python_and_in_metafor_score_as_ours_does(followed):
     wide = rows.pivot(
         index=["tau2", "metric", "interval"], columns="method", values=["value", "mcse", "n"]
     )
-    assert len(wide) == 2 * 40
+    assert len(wide) == 2 * (40 + 21)  # the standard measures have joined the thesis's
     for name in ("MYDL", "METAFOR"):
         theirs, ours = (wide.xs(method, axis=1, level=1) for method in (name, "DL"))
         assert_allclose(theirs, ours, rtol=0, atol=1e-6, equal_nan=False)
@@ -69,4 +74,4 @@ def test_editing_one_file_refits_its_method_alone(followed, tmp_path):
     (folder / "my_dl.py").write_text((folder / "my_dl.py").read_text().replace("0.0", "0.1"))
     planned = sparsemeta(folder, "study", "--dry-run", "--configfile", "pilot.yaml")
     outputs = re.findall(r"output: results/mine/pilot/(\S+)", planned.stdout + planned.stderr)
-    assert outputs == ["fits/MYDL/5.zip"]
+    assert outputs == ["fits/MYDL/5.batch1.1of1.zip", "scores/all/5.1of1.zip"]
