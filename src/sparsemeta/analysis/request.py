@@ -8,7 +8,8 @@ from typing import Any
 from sparsemeta.analysis.comparison import DEFAULT_METHODS
 from sparsemeta.analysis.extras import Extras, Names, split_names
 from sparsemeta.analysis.revman_settings import intervals_for, method_of, refuse_unknown
-from sparsemeta.core.options import INTERVALS, SHARED_OPTIONS, OptionError, Options
+from sparsemeta.core.errors import OptionError
+from sparsemeta.core.options import INTERVALS, SHARED_OPTIONS, Options
 from sparsemeta.estimators.registry import (
     Method,
     all_methods,

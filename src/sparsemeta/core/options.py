@@ -6,11 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from sparsemeta.core import measures
-from sparsemeta.core.errors import OptionError as OptionError
-from sparsemeta.core.measures import RISK_RATIO, Measure, measure_named
+from sparsemeta.core.errors import OptionError
+from sparsemeta.core.measures import MEASURES, RISK_RATIO, Measure, measure_named
 
-MEASURES = measures.RISK_MEASURES
 CONVENTIONS = ("standard", "thesis", "revman")
 INTERVALS = ("wald", "t", "hksj", "mkh", "model")
 SOLVERS = ("converged", "as-run")
@@ -58,7 +56,7 @@ class Options:
 
     def __post_init__(self) -> None:
         choices = {
-            "measure": tuple(measures.MEASURES),
+            "measure": tuple(MEASURES),
             "convention": CONVENTIONS,
             "correction": CORRECTIONS,
             "solvers": SOLVERS,
@@ -73,7 +71,7 @@ class Options:
             problems.append(f"variances {self.variances!r} are defined for the risk ratio only")
         if not 0 < self.level < 1:
             problems.append(f"level {self.level} must lie between 0 and 1, such as 0.95")
-        if self.measure in measures.MEASURES and self.effect.has_person_time:
+        if self.measure in MEASURES and self.effect.has_person_time:
             if self.correction == "reciprocal":
                 problems.append(
                     "correction 'reciprocal' would depend on the unit of time; use treatment-arm"

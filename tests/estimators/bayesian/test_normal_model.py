@@ -6,7 +6,8 @@ from scipy import optimize, stats
 
 from sparsemeta.core.batch import Batch
 from sparsemeta.core.counts import Tables
-from sparsemeta.core.options import OptionError, Options
+from sparsemeta.core.errors import OptionError
+from sparsemeta.core.options import Options
 from sparsemeta.estimators.bayesian.turner_priors import turner_prior
 
 MILLIONS = Tables.of([400_000, 150_000, 90_000], 2e6, [390_000, 260_000, 30_000], 2e6)

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from sparsemeta.core.options import OptionError, Options
+from sparsemeta.core.errors import OptionError
+from sparsemeta.core.options import Options
 
 SMOOTHED = ["berkey", "knapp-hartung"]
 

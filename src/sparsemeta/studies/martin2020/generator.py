@@ -9,6 +9,7 @@ import numpy as np
 
 from sparsemeta.core.arrays import BoolArray, FloatArray, IntArray, row_sum
 from sparsemeta.core.counts import Tables
+from sparsemeta.core.measures import measure_named
 from sparsemeta.core.thesis_exclusions import clmrm_not_applicable, pmrm_not_applicable
 from sparsemeta.simulation.distributions import beta_binomial, redraw_until
 from sparsemeta.simulation.grid import Cell
@@ -105,7 +106,7 @@ def _risks(
     cell: Cell, rng: np.random.Generator, replicates: int, theta: float
 ) -> tuple[FloatArray, FloatArray]:
     """Risks as (replicate, arm, study), treatment first, and the trials' true effects."""
-    on_odds = cell["measure"] == "OR"
+    on_odds = measure_named(cell["measure"]).is_on_odds
     alpha = RISKS[cell["risk"]][0]
     centre = alpha - np.log1p(-np.exp(alpha)) if on_odds else alpha
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from sparsemeta.core.measures import measure_named
 from sparsemeta.simulation.grid import Grid
 
 # Section 2.4's zero-cell methods, as values of `correction`.
@@ -35,7 +36,9 @@ def stem(table: str) -> str:
 
 def zero_methods(measure: str) -> list[str]:
     """Methods 6.1 and 6.2 leave single zeros, which only a risk difference can bear."""
-    return [name for name in CORRECTIONS if measure == "RD" or not name.startswith("6")]
+    if measure_named(measure).is_ratio:
+        return [name for name in CORRECTIONS if not name.startswith("6")]
+    return list(CORRECTIONS)
 
 
 def arm_sizes(total: int, allocation: str) -> tuple[int, int]:

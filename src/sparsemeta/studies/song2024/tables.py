@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from sparsemeta import jobs
+from sparsemeta.core.measures import measure_named
 from sparsemeta.reporting.tables import Table, write_tables
 from sparsemeta.simulation import results
 from sparsemeta.studies.song2024 import examples
@@ -92,7 +93,10 @@ def _example_tables() -> Iterator[tuple[str, Table]]:
     for measure, number in EXAMPLE_TABLES.items():
         title = f"Table {number}. What the correction changes: {MEASURES[measure]}"
         rows = summaries[summaries["measure"] == measure]
-        yield number, table(title, rows, CHANGES, "" if measure == "RD" else _DEPARTURE)
+        yield (
+            number,
+            table(title, rows, CHANGES, _DEPARTURE if measure_named(measure).is_ratio else ""),
+        )
 
 
 if __name__ == "__main__":
