@@ -86,6 +86,13 @@ def test_a_lone_trial_has_its_usual_interval_under_hksj(export):
     assert fitted(path) == pytest.approx([5, 5 * math.exp(-half), 5 * math.exp(half)])
 
 
+def test_an_hksj_interval_narrower_than_walds_is_warned_of(export):
+    alike = ROWS.replace("9,150,8", "29,150,6")
+    for rows, is_narrow in ((alike, True), (ROWS, False)):
+        text = printed(export({"CI method": "HKSJ"}, rows), "--convention", "revman")
+        assert ("narrower than the Wald interval" in text) == is_narrow
+
+
 def test_the_level_and_the_graphs_labels_reach_the_answer(export):
     changes = {
         "Statistical method": "MH",

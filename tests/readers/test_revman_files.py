@@ -3,9 +3,9 @@ import zipfile
 
 import pytest
 
+from sparsemeta.readers.formats import revman_package, rm5
 from sparsemeta.readers.layout import Layout
 from sparsemeta.readers.problems import InputError
-from sparsemeta.readers.revman import package, rm5
 from sparsemeta.readers.trials import read_trials
 
 REVIEW = """<?xml version="1.0" encoding="ISO-8859-1"?>
@@ -133,7 +133,7 @@ def test_a_faulty_zip_is_refused(data, message):
 
 
 def test_the_limits_hold(monkeypatch):
-    monkeypatch.setattr(package, "MAX_BYTES", 2**20)
+    monkeypatch.setattr(revman_package, "MAX_BYTES", 2**20)
     with pytest.raises(InputError, match="unpacked, the data are over the limit of 1 MB"):
         read(packed({"7-data-rows.csv": ROWS + "\n" * 2**20}))
     monkeypatch.setattr(rm5, "MAX_ELEMENTS", 5)
@@ -152,7 +152,7 @@ def test_the_data_zip_is_found_inside_the_download(method):
 
 
 def test_both_zips_of_a_download_are_held_to_the_limit(monkeypatch):
-    monkeypatch.setattr(package, "MAX_BYTES", 2**20)
+    monkeypatch.setattr(revman_package, "MAX_BYTES", 2**20)
     large_zip = packed(PACKAGE | {"figure.svg": " " * 2**20}, zipfile.ZIP_STORED)
     large_rows = packed({"7-data-rows.csv": ROWS + "\n" * 2**20})
     for inner in (large_zip, large_rows):
@@ -233,7 +233,9 @@ def test_a_package_brings_its_risk_of_bias(tmp_path):
 def test_settings_under_another_name_are_not_used_in_silence():
     def named(name):
         settings = SETTINGS.replace("Death", name)
-        return read(packed({"7-data-rows.csv": ROWS, "7-" + package.SETTINGS_FILE: settings}))[0]
+        return read(
+            packed({"7-data-rows.csv": ROWS, "7-" + revman_package.SETTINGS_FILE: settings})
+        )[0]
 
     assert named("DEATH.").review.swapped
     assert not named("Stroke").review.swapped

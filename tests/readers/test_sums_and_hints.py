@@ -107,7 +107,7 @@ def test_a_first_trial_without_counts_is_no_header():
 
 
 DOSES = """\
-study,arm,dose,events,n
+study,drug,dose,events,n
 A,X,50,3,100
 A,X,75,5,100
 A,placebo,0,2,100

@@ -24,6 +24,7 @@ from sparsemeta.analysis.other_priors import (
 )
 from sparsemeta.analysis.ratio_diagnostics import risk_warning, truncation_probabilities
 from sparsemeta.analysis.request import Request
+from sparsemeta.analysis.revman_cautions import narrow_hksj_warnings
 from sparsemeta.analysis.risk_of_bias import RiskOfBias
 from sparsemeta.analysis.sensitivity import (
     Variant,
@@ -80,6 +81,7 @@ class Outcome(MetaAnalysis):
         """Those that bear on the answers themselves. They need no other method to be fitted."""
         found = list(data_warnings(self.trials, self.batch))
         found += interval_warnings(self.batch, self.leading.interval_kind, self.request.intervals)
+        found += narrow_hksj_warnings(self.leading, self.trials.review, self.request.options.level)
         if self.size_conflict:
             found.append(size_warning(self.size_conflict))
         found += prior_warnings(self)

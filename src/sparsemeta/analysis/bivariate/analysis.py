@@ -17,8 +17,8 @@ from sparsemeta.core.measures import MEASURES
 from sparsemeta.core.options import Options
 from sparsemeta.core.pairs import Pairs, reported
 from sparsemeta.estimators.bivariate.fitting import fit_pairs
-from sparsemeta.readers.layouts.two_outcomes import PairedOutcomes
 from sparsemeta.readers.problems import listing
+from sparsemeta.readers.two_outcomes import PairedOutcomes
 from sparsemeta.reporting.row_formats import as_text
 from sparsemeta.support.wording import (
     counted,

@@ -10,8 +10,8 @@ from sparsemeta.analysis.bivariate.analysis import Analysis, analyse
 from sparsemeta.analysis.request import Request
 from sparsemeta.estimators.bivariate.fitting import METHODS, lookup
 from sparsemeta.readers.layout import KEYWORDS, Layout
-from sparsemeta.readers.layouts.two_outcomes import ROLES, read_outcomes
 from sparsemeta.readers.problems import InputError
+from sparsemeta.readers.two_outcomes import ROLES, read_outcomes
 from sparsemeta.reporting.row_formats import FORMAT_VERSION, with_group
 
 if TYPE_CHECKING:

@@ -99,9 +99,9 @@ def _beside_each_other(sheet: Sheet, layout: Layout, is_asked: bool) -> dict[str
     if len(treatment) + len(control) > 2:
         raise InputError(f"{sheet.source}: arms can be pooled only if each has its own row.")
     layouts = {}
-    for name, found in (({"Events": sizes} if has_own else {}) | events).items():
+    for name, by_arm in (({"Events": sizes} if has_own else {}) | events).items():
         (ai, n1i), (ci, n2i) = (
-            _events_and_total(found.get(arm, {}), given or sizes.get(arm, {}).get(TOTAL))
+            _events_and_total(by_arm.get(arm, {}), given or sizes.get(arm, {}).get(TOTAL))
             for arm, given in ((treatment[0], layout.n1i), (control[0], layout.n2i))
         )
         if ai and ci:

@@ -17,6 +17,7 @@ from sparsemeta.readers.headings import (
     key,
     label_key,
     quantity,
+    stated_control,
 )
 from sparsemeta.readers.layout import Layout, TrialEntry, arm_names
 from sparsemeta.readers.layouts.arms import (
@@ -53,7 +54,24 @@ def find_arm_column(sheet: Sheet, layout: Layout) -> int | None:
         return binary[0]
     # CINeMA and MetaInsight head the arms `t`, which beside another such column is a time.
     columns = columns or [c for c, heading in enumerate(sheet.header) if key(heading) == "t"]
-    return columns[0] if columns else None
+    return columns[0] if columns else _column_with_the_control(sheet, layout)
+
+
+def _column_with_the_control(sheet: Sheet, layout: Layout) -> int | None:
+    """Under a heading such as `drug`: the one column in which trials have a control and more."""
+    study = study_column(sheet, layout)
+    if study is None or not (layout.events or EVENTS in map(quantity, sheet.header)):
+        return None
+    found = []
+    for column, heading in enumerate(sheet.header):
+        labels = {label_key(row[column]) for row in sheet.rows} - {""}
+        control = label_key(layout.control[0]) if layout.control else stated_control(labels)
+        with_control = {row[study] for row in sheet.rows if label_key(row[column]) == control}
+        with_other = {row[study] for row in sheet.rows if label_key(row[column]) != control}
+        is_free = column != study and key(heading) != key(layout.by or "") and not quantity(heading)
+        if is_free and with_control & with_other:
+            found.append(column)
+    return found[0] if len(found) == 1 else None
 
 
 def read_long(sheet: Sheet, layout: Layout, arm: int, problems: Problems) -> list[TrialEntry]:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from sparsemeta.readers.cases import case_path, is_case
-from sparsemeta.readers.formats import value_labels, workbook
+from sparsemeta.readers.formats import revman_package, rm5, value_labels, workbook
 from sparsemeta.readers.formats.cells import frame_records
 from sparsemeta.readers.formats.compressed import uncompressed
 from sparsemeta.readers.headings import key
@@ -22,7 +22,6 @@ from sparsemeta.readers.loading.header import (
 )
 from sparsemeta.readers.loading.workbooks import from_workbook
 from sparsemeta.readers.problems import InputError, listing, plain
-from sparsemeta.readers.revman import package, rm5
 from sparsemeta.readers.sheet import Sheet
 
 # An .rda file, or an .rds file in binary or as text.
@@ -49,14 +48,14 @@ def read_sheet(
     data = uncompressed(data, name)
     if _R_DATA.match(data):
         return _from_r(data, name, known, sheet, encoding)
-    is_package = package.is_package(data)
+    is_package = revman_package.is_package(data)
     if workbook.is_workbook(data) and not is_package:
         return from_workbook(data, name, known, sheet, skip_hidden, encoding)
     if sheet is not None:
         raise InputError(f"{name}: --sheet applies to workbooks and R files only.")
     if is_package:
-        packed = package.unpack(data, name)
-        rows = packed[package.ROWS_FILE]
+        packed = revman_package.unpack(data, name)
+        rows = packed[revman_package.ROWS_FILE]
         table = from_text(rows.data, f"{name} ({rows.name})", known, encoding)
         return replace(table, packed=packed)
     if rm5.is_review(data):

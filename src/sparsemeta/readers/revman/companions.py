@@ -5,15 +5,15 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from sparsemeta.readers.loading.sources import read_sheet
-from sparsemeta.readers.problems import InputError
-from sparsemeta.readers.revman.package import (
+from sparsemeta.readers.formats.revman_package import (
     BIAS_FILE,
     ROWS_FILE,
     SETTINGS_FILE,
     SUBGROUPS_FILE,
     study_data_path,
 )
+from sparsemeta.readers.loading.sources import read_sheet
+from sparsemeta.readers.problems import InputError
 from sparsemeta.readers.revman.settings import number, printed, stated
 from sparsemeta.readers.revman.stated import Printed, Review
 from sparsemeta.readers.sheet import Sheet

@@ -13,7 +13,7 @@ from sparsemeta.core.measures import ODDS_RATIO, RATIOS, RISK_RATIO
 from sparsemeta.readers.revman.settings import number, rounding_of
 from sparsemeta.readers.revman.stated import Printed
 
-Counts = tuple[int, ...]  # ai, n1i, ci, n2i
+Counts = tuple[float, ...]  # ai, n1i, ci, n2i
 
 
 def non_events(counts: Counts) -> Counts:

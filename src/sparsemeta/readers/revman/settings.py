@@ -161,11 +161,10 @@ def printed(sheet: Sheet, row: Row) -> Printed | None:
     if estimate is None or low is None or high is None or low >= high:
         return None
     cells = (row[sheet.find(*name)] for name in names[:3])
-    result = Printed(estimate, low, high, *statistics)
-    return result._replace(
-        rounding=min(
-            (rounding_of(cell) for cell in cells if not cell.lstrip("-").isdecimal()), default=0
-        )
+    roundings = (rounding_of(cell) for cell in cells if not cell.lstrip("-").isdecimal())
+    tau2, q, i2, p_value, pi_low, pi_high = statistics
+    return Printed(
+        estimate, low, high, tau2, q, i2, p_value, pi_low, pi_high, min(roundings, default=0)
     )
 
 
