@@ -9,6 +9,7 @@ from analysis.test_extras import SIX, data, text_of
 from scipy import stats
 
 import sparsemeta
+from sparsemeta.readers.problems import listing
 
 TWO_LARGE = "386/2373 502/2371; 361/1863 462/1867"
 LIDOCAINE = "2/39 1/43; 4/44 4/44; 6/107 4/110; 7/103 5/100; 7/110 3/106; 11/154 4/146"
@@ -147,6 +148,9 @@ def test_warnings_of_size_and_of_the_prior():
         (warning,) = sparsemeta.fit(data(MAGNESIUM), method).warnings
         assert "Large and small trials disagree" in warning
         assert "1.05 (1.00 to 1.12) in 'T6'" in warning
+    assert "across settings leans on the small ones. The risk" in text_of(
+        sparsemeta.fit(data(MAGNESIUM))
+    )
     (warning,) = sparsemeta.fit(data(LIDOCAINE)).warnings
     assert "moved the estimate far. It gives 1.39" in warning
     assert sparsemeta.fit(data(TWO_LARGE)).warnings == []
@@ -286,3 +290,4 @@ def test_long_names_stay_apart():
     text = text_of(result, leave_one_out=True)
     assert "2004a" in text
     assert "2004b" in text
+    assert listing(names[:1]) != listing(names[1:2])

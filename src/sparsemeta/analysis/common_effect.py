@@ -11,6 +11,7 @@ import numpy as np
 from sparsemeta.analysis.estimates import Estimate
 from sparsemeta.core.arrays import BoolArray
 from sparsemeta.core.batch import Batch
+from sparsemeta.core.measures import Measure
 from sparsemeta.estimators.registry import METHODS, Method, lookup
 
 MANTEL_HAENSZEL = lookup("MH")
@@ -24,14 +25,16 @@ def exact_method(measure: str) -> Method:
     return next(m for m in METHODS if m.interval == "exact" and measure in m.measures)
 
 
-def has_few_events(batch: Batch) -> BoolArray:
-    """Whether, with no effect, an arm would expect too few events for a Wald interval.
+def needs_non_events(measure: Measure) -> bool:
+    """For odds or a difference, few non-events are as bad as few events."""
+    return measure.is_on_odds or not measure.is_ratio
 
-    For odds or a difference, few non-events are as bad.
-    """
+
+def has_few_events(batch: Batch) -> BoolArray:
+    """Whether, with no effect, an arm would expect too few events for a Wald interval."""
     tables = batch.tables
     totals = [tables.ai + tables.ci]
-    if batch.options.effect.link != "log":
+    if needs_non_events(batch.options.effect):
         totals.append(tables.bi + tables.di)
     size = tables.n1i + tables.n2i
     expected = [total * arm / size for total in totals for arm in (tables.n1i, tables.n2i)]

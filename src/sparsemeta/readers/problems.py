@@ -51,7 +51,9 @@ def narrow(text: str) -> str:
 
 
 def shorten(text: str, width: int = 60) -> str:
-    return text if len(text) <= width else text[: width - 1] + "…"
+    """The end is kept, as a year or a letter there is what tells long names apart."""
+    end = width // 4
+    return text if len(text) <= width else f"{text[: width - end - 1]}…{text[-end:]}"
 
 
 def row_numbers(numbers: Sequence[int]) -> str:

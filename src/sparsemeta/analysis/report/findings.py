@@ -86,6 +86,13 @@ def _notes(findings: Sequence[Finding], has_subgroups: bool) -> Iterator[str]:
         if by := _by([each for each in fitted if question in (None, each.answer.question)]):
             where = f"{_QUESTIONS[question]}: by".replace("\n", " ") if question else "By"
             yield f"{where} {by}."
+    leaning = [each.outcome for each in fitted if each.answer.question is Question.ACROSS_SETTINGS]
+    if uneven := [outcome for outcome in dict.fromkeys(leaning) if outcome.size_conflict]:
+        names = joined(f"'{outcome.name}'" for outcome in uneven if outcome.trials.by)
+        yield (
+            f"Large and small trials disagree{f' for {names}' if names else ''}, and the average "
+            "across settings leans on the small ones."
+        )
     baseline = f"The {Units.of(first).quotient} with control is"
     if first.request.extras.baseline_risk:
         yield f"{baseline} the one given, and is taken as known."

@@ -6,7 +6,12 @@ from collections.abc import Iterable, Iterator, Sequence
 import sparsemeta
 from sparsemeta.analysis.answers import Answer, Question
 from sparsemeta.analysis.cautions import keeps_double_zero
-from sparsemeta.analysis.common_effect import ENOUGH_EVENTS, MANTEL_HAENSZEL, exact_method
+from sparsemeta.analysis.common_effect import (
+    ENOUGH_EVENTS,
+    MANTEL_HAENSZEL,
+    exact_method,
+    needs_non_events,
+)
 from sparsemeta.analysis.outcome import Outcome
 from sparsemeta.analysis.report.beside_review import repeated_review
 from sparsemeta.analysis.report.citations import Citations
@@ -118,12 +123,13 @@ def _main_results(outcomes: Sequence[Outcome]) -> Iterator[str]:
     )
     if common:
         measure = outcomes[0].measure
-        few = "events" if measure.link == "log" else "events, or non-events,"
+        few = "events, or non-events," if needs_non_events(measure) else "events"
         yield (
             f"The effect in these trials is their common effect by {common}, with no prior and no "
             f"continuity correction. The rule was to use {MANTEL_HAENSZEL.name}, or "
-            f"{exact_method(measure.name).name} if either arm had fewer than {ENOUGH_EVENTS} {few} "
-            f"over all trials or {MANTEL_HAENSZEL.name} had no estimate."
+            f"the exact method {exact_method(measure.name).name} if {MANTEL_HAENSZEL.name} had no "
+            f"interval or an arm would expect fewer than {ENOUGH_EVENTS} {few} over all trials "
+            "were there no effect."
         )
     if mean:
         yield f"The average effect across settings is by {mean}."
