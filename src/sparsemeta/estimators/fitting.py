@@ -12,6 +12,7 @@ from sparsemeta.core.arrays import BoolArray, FloatArray, row_dot, row_sum
 from sparsemeta.core.batch import Batch
 from sparsemeta.core.effects import Effects
 from sparsemeta.core.fit import Fit, Status
+from sparsemeta.core.measures import RISK_MEASURES
 from sparsemeta.estimators import as_run
 from sparsemeta.estimators.method import Method
 
@@ -46,7 +47,7 @@ def _not_for_measure(method: Method, batch: Batch) -> str:
     *others, last = method.measures
     listed = f"{', '.join(others)} and {last}" if others else last
     reason = f"{method.name} is defined for {listed} only"
-    if batch.options.effect.has_person_time:
+    if batch.options.effect.has_person_time and set(method.measures) <= set(RISK_MEASURES):
         return f"{reason}: it takes counts of participants, and not person-time"
     return reason
 
