@@ -78,7 +78,7 @@ def interval(method: Method, batch: Batch, rows: np.ndarray) -> FloatArray:
     return found
 
 
-def main(replicates: int = 1000, *names: str) -> None:
+def main(replicates: int, names: list[str]) -> None:
     rows = []
     for name in names or MEASURES:
         rng = np.random.default_rng(1)
@@ -115,4 +115,4 @@ def main(replicates: int = 1000, *names: str) -> None:
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:2]), *sys.argv[2:])
+    main(int(sys.argv[1]) if len(sys.argv) > 1 else 1000, sys.argv[2:])

@@ -213,7 +213,8 @@ def _heterogeneity(outcomes: Sequence[Outcome], cite: Citations) -> Iterator[str
     estimates = [(each, e) for each in outcomes for e in each.estimates]
     if any(not (math.isnan(e.i2) or lookup(e.method).has_posterior) for _, e in estimates):
         yield "In a table of methods, I2 is each one's tau2 as a share of the total variance."
-    widened, own = [], []
+    widened: list[str] = []
+    own: list[str] = []
     for each, e in estimates:
         if not math.isnan(e.extra("pi_low")):
             is_own = "pi_low" in each.fit_of(lookup(e.method)).values
