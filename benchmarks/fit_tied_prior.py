@@ -78,7 +78,7 @@ def fitted(likelihoods: FloatArray, weights: FloatArray) -> FloatArray:
 
     def loss(x: FloatArray) -> float:
         tied_kinds = tied_prior(*figures(x)).kinds[:-1]
-        return -weights @ np.log(likelihoods @ masses(Prior(tied_kinds)))
+        return -float(weights @ np.log(likelihoods @ masses(Prior(tied_kinds))))
 
     start = [2, 2, np.log(0.2), np.log(0.7), np.log(2), 0.1, 0.5]
     # These bands of the SDs keep the three normals apart. The data barely bound the widest.
@@ -98,7 +98,7 @@ def log_likelihoods(prior: Prior, likelihoods: FloatArray, counts: FloatArray) -
 def main(corpus: str, half: str = "all") -> None:
     trials = read_corpus(corpus)
     review = trials.groupby("number").review.first()
-    weights = review.map(review.value_counts()).to_numpy() ** -0.5
+    weights = np.asarray(review.map(review.value_counts()) ** -0.5, dtype=np.float64)
     halves = review.map(half_of).to_numpy()
     used = np.isin(halves, HALVES if half == "all" else [half])
     for measure in (RISK_RATIO, ODDS_RATIO):

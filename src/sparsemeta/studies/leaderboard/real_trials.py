@@ -40,7 +40,8 @@ def forecasts(
         fits = [fit_batch(method, Batch(each, Options(measure))) for each in tables]
         answers = np.hstack([answers_of(entry, fit, ())[entry] for fit in fits])[:, order]
         failed = np.isnan(answers[0])
-        estimate, low, high = np.where(failed, [[0], [-BOUND], [BOUND]], clipped(answers))
+        whole_range = np.array([[0], [-BOUND], [BOUND]])
+        estimate, low, high = np.where(failed, whole_range, clipped(answers))
         tau2 = np.nan_to_num(np.concatenate([fit.tau2 for fit in fits]))[order]
         yield entry, Forecast(estimate, low, high, np.where(failed, 0, tau2), failed)
     zeros = np.zeros(len(order))
