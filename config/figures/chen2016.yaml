@@ -11,10 +11,12 @@ labels:
       MMoM: {colour: "#D55E00", marker: o, line: solid, filled: true}
 
 metrics:
-  bias: {title: bias, reference: 0, band: [-0.05, 0.05], note: The band is a bias of ±0.05.}
+  mse: {title: mean squared error, better: lower}
+  bias: {title: bias, better: nearer, reference: 0, band: [-0.05, 0.05], note: The band is a bias of ±0.05.}
   coverage: {title: coverage, percent: true, reference: 0.95, note: A fit without an interval counts as a miss.}
   relative_efficiency:
     title: relative efficiency
+    better: higher
     percent: true
     reference: 1
     note: Efficiency is the variance of REML's estimate over the method's.

@@ -45,10 +45,8 @@ metrics:
     limits: all
     note: The nominal level is 95%, and a failed fit counts as a miss.
   power:
-    title: power
-    percent: true
     limits: all
-    note: Power is the thesis's measure, the share of intervals with a half-width under 2; a failed fit counts as a miss.
+    note: The thesis calls this power, though it is not the power of a test. A failed fit counts as a miss.
   error_mean: {title: mean interval error, reference: 1, note: &error "An interval's error is its width over that of the Wald interval at the true τ²."}
   error_var: {title: variance of interval error, reference: 0, scale: sqrt, note: *error}
 

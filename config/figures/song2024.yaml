@@ -20,12 +20,13 @@ labels:
 metrics:
   relative_bias:
     title: relative bias
+    better: nearer
     percent: true
     scale: symlog
     band: [-0.1, 0.1]
     reference: [-0.2, 0.2]
     note: The band is ±10% and the lines ±20%. The axis is logarithmic beyond 100%.
-  relative_rmse: {title: relative RMSE, percent: true, scale: log}
+  relative_rmse: {title: relative RMSE, better: lower, percent: true, scale: log}
 
 defaults:
   x: total

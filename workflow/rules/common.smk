@@ -41,10 +41,9 @@ def simulation(key, folder, **design):
     return PLAN.simulations[key]
 
 
-def catalogue(source, folder, data, design=None, groups=None):
-    """The figures that this run has cells for, of a name in config/figures, a path or a content."""
-    if isinstance(source, str):
-        source = ROOT / f"config/figures/{source}.yaml"
+def catalogue(name, folder, data, design=None, groups=None):
+    """The figures of a catalogue in config/figures that this run has cells for."""
+    source = ROOT / f"config/figures/{name}.yaml"
     try:
         return figure_planning.plan(source, f"{folder}/figures", data, design, groups)
     except CatalogueError as error:

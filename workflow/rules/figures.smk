@@ -1,8 +1,14 @@
 # Each figure is an entry of a catalogue, and is redrawn when its own entry or its code changes.
 
+from functools import partial
+
+from sparsemeta.planning import zippers
+
 for each in PLAN.studies.values():
     for entry in each.figures.by_stem.values():
         PLAN.settings(entry.png.removesuffix(".png"), spec=entry.spec)
+        if entry.rule == "zipper_figure":
+            PLAN.code_later(entry.png.removesuffix(".png"), partial(zippers.code_of, each, entry))
 
 
 def study_and_figure(wildcards):
@@ -11,6 +17,10 @@ def study_and_figure(wildcards):
 
 def figure_of(wildcards):
     return study_and_figure(wildcards)[1]
+
+
+def stored_for(wildcards):
+    return zippers.stored_for(*study_and_figure(wildcards), FILES)
 
 
 def reported_figure():
@@ -79,9 +89,11 @@ rule overview_figure:
 rule zipper_figure:
     """Draw each replicate's interval in a few cells."""
     input:
-        code=PLAN.code("sparsemeta.stages.zipper_figure"),
+        code=FILES.code("{figure}"),
         settings=FILES.settings("{figure}"),
         results=lambda wildcards: figure_of(wildcards).results,
+        counts=lambda wildcards: stored_for(wildcards).counts,
+        fits=lambda wildcards: stored_for(wildcards).fits,
     output:
         png=reported_figure(),
         pdf="{figure}.pdf",
@@ -94,6 +106,7 @@ rule zipper_figure:
     params:
         caption=lambda wildcards: figure_of(wildcards).caption,
     shell:
-        "python3 -m sparsemeta.stages.zipper_figure --settings {input.settings:q}"
-        " --results {input.results:q}"
+        "python3 -m sparsemeta.stages.zipper_figure --code {input.code:q}"
+        " --settings {input.settings:q} --results {input.results:q}"
+        " --counts {input.counts:q} --fits {input.fits:q}"
         " --png {output.png:q} --pdf {output.pdf:q} >{log:q} 2>&1"

@@ -1,6 +1,6 @@
 PAGES = [each for each in PLAN.studies.values() if each.title]
 for each in PAGES:
-    PLAN.settings(f"{each.folder}/explorer", start=each.start)
+    PLAN.settings(f"{each.folder}/explorer", start=each.start, words=each.figures.words)
     PLAN.settings(f"{each.folder}/page", **each.page_settings)
 
 
@@ -14,6 +14,7 @@ rule explorer:
         code=PLAN.code("sparsemeta.stages.explorer"),
         settings=FILES.settings("{folder}/explorer"),
         results=lambda wildcards: page_of(wildcards).results[0],
+        scenarios=lambda wildcards: page_of(wildcards).scenarios,
     output:
         explorer=directory("{folder}/explorer"),
     log:
@@ -24,7 +25,8 @@ rule explorer:
         ENVIRONMENT
     shell:
         "python3 -m sparsemeta.stages.explorer --settings {input.settings:q}"
-        " --results {input.results:q} --explorer {output.explorer:q} >{log:q} 2>&1"
+        " --results {input.results:q} --scenarios {input.scenarios:q}"
+        " --explorer {output.explorer:q} >{log:q} 2>&1"
 
 
 rule page:
@@ -32,6 +34,7 @@ rule page:
     input:
         code=PLAN.code("sparsemeta.stages.page", reads=templates("*")),
         settings=FILES.settings("{folder}/page"),
+        results=lambda wildcards: page_of(wildcards).results[0],
         exhibits=lambda wildcards: page_of(wildcards).exhibits,
         scorecard=lambda wildcards: page_of(wildcards).scorecard_data,
         explorer="{folder}/explorer",
@@ -45,5 +48,6 @@ rule page:
         ENVIRONMENT
     shell:
         "python3 -m sparsemeta.stages.page --settings {input.settings:q}"
+        " --results {input.results:q}"
         " --exhibits {input.exhibits:q} --scorecard {input.scorecard:q}"
         " --explorer {input.explorer:q} --page {output.page:q} >{log:q} 2>&1"

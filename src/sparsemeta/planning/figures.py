@@ -7,7 +7,8 @@ from typing import Any
 
 from sparsemeta.reporting.figures import catalogue
 from sparsemeta.reporting.figures.entries import CatalogueError, unknown
-from sparsemeta.reporting.figures.labels import Spec
+from sparsemeta.reporting.figures.labels import Spec, listed
+from sparsemeta.reporting.metric_labels import REJECTION
 from sparsemeta.support import memory
 
 _RULES = {"panels": "figure", "zipper": "zipper_figure"}
@@ -23,7 +24,7 @@ class PlannedFigure:
     chapter: str
     spec: Spec
     results: str  # the file that it is drawn from
-    scenarios: list[str]  # that file too, if the figure is annotated
+    scenarios: list[str]  # that file too, if the figure is annotated or needs the truth
 
     @property
     def rule(self) -> str:
@@ -36,9 +37,15 @@ class Figures:
 
     entries: list[PlannedFigure] = field(default_factory=list)
     by_stem: dict[str, PlannedFigure] = field(default_factory=dict)
+    words: Spec = field(default_factory=dict)  # the catalogue's labels and metrics
 
     def __add__(self, other: "Figures") -> "Figures":
-        return Figures(self.entries + other.entries, self.by_stem | other.by_stem)
+        return Figures(self.entries + other.entries, self.by_stem | other.by_stem, self.words)
+
+    def first_of(self, metric: str | None) -> str | None:
+        """The stem of the first figure of a metric, or else of the first figure."""
+        of_metric = [e for e in self.entries if metric in listed(e.spec["where"].get("metric"))]
+        return next((entry.stem for entry in [*of_metric, *self.entries]), None)
 
     @property
     def pngs(self) -> list[str]:
@@ -61,24 +68,38 @@ class Figures:
 
 
 def plan(
-    source: Path | Mapping[str, Any],
+    path: Path,
     directory: str,
     data: Mapping[str, str],
     design: catalogue.Design | None = None,
     groups: Collection[str] | None = None,
 ) -> Figures:
-    """`source` is a catalogue's file, or its content."""
+    """The figures of a catalogue's file."""
+
+    def loaded() -> dict[str, Any]:
+        content = catalogue.read(path)
+        specs = catalogue.entries(content, str(path), design or ())
+        return {"specs": specs, "words": catalogue.words(content)}
+
+    question = [memory.code(catalogue.__name__), path, design]
+    found = memory.remembered(question, lambda: (loaded(), [path, catalogue.SCHEMA, __file__]))
+    return planned(found, str(path), directory, data, design, groups)
+
+
+def planned(
+    loaded: Mapping[str, Any],
+    source: str,
+    directory: str,
+    data: Mapping[str, str],
+    design: catalogue.Design | None = None,
+    groups: Collection[str] | None = None,
+) -> Figures:
+    """`loaded` has a catalogue's `specs` and `words`, and `data` the files that it may name."""
     by_stem = {}
-    files = [Path(catalogue.__file__).with_suffix(".schema.yaml")]
-    if isinstance(source, Path):
-        files.append(source)
-    specs = memory.remembered(
-        [memory.code(catalogue.__name__), source, design],
-        lambda: (catalogue.load(source, design or ()), files),
-    )
-    for stem, spec in specs.items():
-        names = [spec["data"], *(["scenarios"] if spec.get("annotate") else [])]
-        for name in names:
+    for stem, spec in loaded["specs"].items():
+        needs_truths = REJECTION in listed(spec["where"].get("metric")) and "scenarios" in data
+        needs_scenarios = needs_truths or spec.get("annotate")
+        for name in [spec["data"], "scenarios"] if needs_scenarios else [spec["data"]]:
             if name not in data:
                 problem = unknown("data", name, data)
                 raise CatalogueError(f"{source}: figures > {spec['number']}: {problem}")
@@ -91,7 +112,7 @@ def plan(
             chapter=spec.get("chapter", "Figures"),
             spec=spec,
             results=data[spec["data"]],
-            scenarios=[data["scenarios"]] if spec.get("annotate") else [],
+            scenarios=[data["scenarios"]] if needs_scenarios else [],
         )
     chosen = [
         entry
@@ -99,4 +120,4 @@ def plan(
         if (groups is None or entry.spec.get("group") in groups)
         and (design is None or catalogue.has_cells(entry.spec, design))
     ]
-    return Figures(chosen, by_stem)
+    return Figures(chosen, by_stem, loaded["words"])

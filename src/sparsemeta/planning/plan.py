@@ -40,8 +40,12 @@ class Plan:
                 found["plugins"] = plugins.planned(methods=list(plugins.METHODS))
             return found
 
-        self._code[module] = content
-        return self.files.code(module)
+        return self.code_later(module, content)
+
+    def code_later(self, job: str, content: Callable[[], Content]) -> str:
+        """The same, for a job whose code is more than its module's."""
+        self._code[job] = content
+        return self.files.code(job)
 
     def settings(self, job: str, /, **settings: Any) -> str:
         """Declare the file of a job's settings, and return its path."""

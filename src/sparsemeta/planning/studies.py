@@ -53,9 +53,13 @@ class Study:
 
     @property
     def exhibits(self) -> list[str]:
-        """The tables and figures on its page."""
-        tables = [path for path in self.tables if path.endswith(".md")]
-        return [*tables, *self.pictures, *self.figures.pngs]
+        """The tables and figures that its page shows or links to."""
+        return [*self.tables, *self.pictures, *self.figures.pngs]
+
+    @property
+    def scenarios(self) -> list[str]:
+        """The file of the truths behind the results on its page, if there is one."""
+        return [run.scenarios for run in self.simulations if run.performance == self.results[0]]
 
     @property
     def page_settings(self) -> dict[str, Any]:
@@ -65,6 +69,8 @@ class Study:
             "captions": captions | self.figures.captions,
             "chapters": self.chapters,
             "lead": self.lead,
+            "first_figure": self.figures.first_of(self.start.get("metric")),
+            "words": self.figures.words,
         }
 
     def settings_in(self, config: Mapping[str, Any]) -> dict[str, Any]:
@@ -100,9 +106,10 @@ class Study:
         return names | ({"README.md": self.readme} if self.readme else {})
 
 
-def table_files(folder: str, stems: Sequence[str]) -> list[str]:
-    """The CSV and the Markdown file of each table."""
-    return [f"{folder}/tables/{stem}.{suffix}" for stem in stems for suffix in ("csv", "md")]
+def table_files(
+    folder: str, stems: Sequence[str], suffixes: Sequence[str] = ("csv", "md")
+) -> list[str]:
+    return [f"{folder}/tables/{stem}.{suffix}" for stem in stems for suffix in suffixes]
 
 
 def package_data(*patterns: str) -> list[Path]:

@@ -15,7 +15,7 @@ _BOLD = 1.12
 _LONGEST_WORD, _NARROW_TEXT, _WIDE_TEXT = 12.0, 14.0, 32.0
 _HEADING_LINES = 4
 # Upper bounds in ems, from DejaVu Sans, the widest font that a browser is likely to choose.
-_LETTER_WIDTHS = {"ijlI.,:;'|! ": 0.34, "frt()[]-/": 0.42, "mwMW%@<>=+±": 0.99}
+_LETTER_WIDTHS = {"ijlI.,:;'|! ": 0.34, "frt()[]-/": 0.42, "mwMW%@<>=+±\N{MINUS SIGN}": 0.99}
 _NEGATIVE = re.compile(r"-\d")
 
 
@@ -23,6 +23,7 @@ _NEGATIVE = re.compile(r"-\d")
 class Layout:
     points: float
     inches: list[float]  # of each column
+    is_tight: bool  # True if lines of numbers may have to wrap
 
 
 def fit_table(
@@ -42,11 +43,12 @@ def fit_table(
     )
     for points in _SIZES:
         if points >= _SMALLEST_UNWRAPPED and sum(unwrapped) * points / 72 <= inches:
-            return _between(unwrapped, roomy, points, inches)
+            return Layout(points, _between(unwrapped, roomy, points, inches), is_tight=False)
     for points in _SIZES:
         if points <= _SMALLEST_UNWRAPPED and sum(tight) * points / 72 <= inches:
-            return _between(tight, unwrapped, points, inches)
-    return Layout(72 * inches / sum(tight), [inches * ems / sum(tight) for ems in tight])
+            return Layout(points, _between(tight, unwrapped, points, inches), is_tight=True)
+    widths = [inches * ems / sum(tight) for ems in tight]
+    return Layout(72 * inches / sum(tight), widths, is_tight=True)
 
 
 def _needs(heading: str, cells: Collection[str], is_words: bool) -> tuple[float, float, float]:
@@ -70,12 +72,12 @@ def _needs(heading: str, cells: Collection[str], is_words: bool) -> tuple[float,
     return tight, unwrapped, max(unwrapped, roomy, min(title, _NARROW_TEXT))
 
 
-def _between(least: list[float], most: list[float], points: float, inches: float) -> Layout:
+def _between(least: list[float], most: list[float], points: float, inches: float) -> list[float]:
     """Each column goes the same share of the way from its least width to its most."""
     wanted, spare = sum(most) - sum(least), 72 * inches / points - sum(least)
     share = spare / wanted if wanted > spare else 1.0
     ems = (low + share * (high - low) for low, high in zip(least, most, strict=True))
-    return Layout(points, [width * points / 72 for width in ems])
+    return [width * points / 72 for width in ems]
 
 
 def _longest_word(text: str) -> float:

@@ -6,13 +6,23 @@ from typing import Any
 
 from sparsemeta import jobs
 from sparsemeta.reporting.explorer import write as pack
+from sparsemeta.reporting.figures.labels import Spec
+from sparsemeta.reporting.run_facts import RunFacts
+from sparsemeta.simulation.results import about
 from sparsemeta.support.files import atomic
-from sparsemeta.support.job import Job
 
 
-def write(results: Path, explorer: Path, *, start: Mapping[str, Any]) -> None:
+def write(
+    results: Path,
+    explorer: Path,
+    scenarios: Path | None = None,
+    *,
+    start: Mapping[str, Any],
+    words: Spec,
+) -> None:
+    """`scenarios` has the truths, which tell type I error from power."""
     with atomic(explorer) as folder:
-        pack(Job((results,), (folder,)), start)
+        pack(results, folder, RunFacts.of(about(results)), words, start, scenarios)
 
 
 if __name__ == "__main__":

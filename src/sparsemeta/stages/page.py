@@ -1,14 +1,21 @@
 """Write a study's page."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
 from sparsemeta import jobs
 from sparsemeta.reporting import site
-from sparsemeta.support.job import Job
+from sparsemeta.reporting.explorer import series_in
+from sparsemeta.reporting.figures.labels import Spec
+from sparsemeta.reporting.findings import Findings
+from sparsemeta.reporting.run_facts import RunFacts
+from sparsemeta.reporting.scorecard.card import Scorecard
+from sparsemeta.simulation.results import about, read
 
 
 def write(
+    results: Path,
     exhibits: Sequence[Path],
     explorer: Path,
     page: Path,
@@ -18,10 +25,18 @@ def write(
     chapters: Mapping[str, Sequence[str]] | None,
     captions: Mapping[str, str],
     lead: str,
+    first_figure: str | None,
+    words: Spec,
 ) -> None:
-    """`exhibits` are the tables, as Markdown, and the figures."""
-    inputs = (*exhibits, explorer, *filter(None, [scorecard]))
-    site.write(Job(inputs, (page,)), title, chapters, captions, lead)
+    """`exhibits` are the figures, and the tables in each of their forms."""
+    card = Scorecard.read(scorecard) if scorecard else None
+    run = RunFacts.of(about(results))
+    findings = Findings(partial(read, results), series_in(explorer), run, words)
+    found = findings.sentences(with_failures=card is None)
+    if card:
+        found.append(card.in_brief())
+    opening = site.Opening(title, lead, found, first_figure, findings.precision())
+    site.write(page, opening, exhibits, card, chapters, captions)
 
 
 if __name__ == "__main__":

@@ -8,9 +8,11 @@ from sparsemeta.core.batch import Batch
 from sparsemeta.core.options import Options
 from sparsemeta.estimators.fitting import fit_batch
 from sparsemeta.estimators.registry import lookup
+from sparsemeta.reporting.figures import for_run
 from sparsemeta.reporting.figures.entries import CatalogueError
 from sparsemeta.reporting.figures.overview import best_method, drivers, frames, nested_loop
 from sparsemeta.reporting.figures.overview.zipper import Intervals
+from sparsemeta.reporting.run_facts import RunFacts
 from sparsemeta.simulation import results, sampling
 from sparsemeta.simulation.metrics import score
 from sparsemeta.stages import drivers_table, overview_figure, zipper_figure
@@ -135,22 +137,21 @@ def test_a_zip_holds_the_intervals_that_were_scored(spec_of, tmp_path):
     run = {
         "generator": generator,
         "grids": [FULL_GRID],
+        "methods": ["DL", "MH"],
         "seed": 7,
         "replicates": 200,
         "settings": {},
         "analyses": {"correction": ["constant", "reciprocal"]},
         "options": convention,
     }
-    coverages = [intervals.covers.mean() for intervals in zipper_figure.replayed(run, rows)]
+    spec = spec_of(kind="zipper", rows="interval", columns="method")
+    whole = for_run.completed(spec, RunFacts.of({"run": run}))
+    found = zipper_figure.intervals_behind(rows, whole, run, zipper_figure.replayed(run))
+    coverages = [intervals.covers.mean() for intervals in found]
     assert coverages == pytest.approx([row["value"] for row in rows])
     assert len(set(coverages)) > 2
 
     path, png = tmp_path / "performance.parquet", tmp_path / "zipper.png"
     results.write(pd.DataFrame(rows), path, run=run)
-    zipper_figure.draw(
-        path,
-        png,
-        png.with_suffix(".pdf"),
-        spec=spec_of(kind="zipper", rows="interval", columns="method"),
-    )
+    zipper_figure.draw(path, png, png.with_suffix(".pdf"), spec=spec)
     assert png.read_bytes().startswith(b"\x89PNG")

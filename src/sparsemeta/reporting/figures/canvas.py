@@ -3,7 +3,8 @@
 A fixed layout is drawn once for each format; matplotlib's layout engines draw it several times.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -33,12 +34,18 @@ _SETTINGS: dict[Any, Any] = {
     "axes.edgecolor": RULE,
     "axes.linewidth": 0.5,
     "pdf.fonttype": 42,
-    **{f"{axis}tick.color": RULE for axis in "xy"},
-    **{f"{axis}tick.labelcolor": INK for axis in "xy"},
-    **{f"{axis}tick.labelsize": 6.5 for axis in "xy"},
-    **{f"{axis}tick.major.size": 2 for axis in "xy"},
-    **{f"{axis}tick.major.width": 0.5 for axis in "xy"},
-    **{f"{axis}tick.major.pad": 2 for axis in "xy"},
+    "xtick.color": RULE,
+    "ytick.color": RULE,
+    "xtick.labelcolor": INK,
+    "ytick.labelcolor": INK,
+    "xtick.labelsize": 6.5,
+    "ytick.labelsize": 6.5,
+    "xtick.major.size": 2,
+    "ytick.major.size": 2,
+    "xtick.major.width": 0.5,
+    "ytick.major.width": 0.5,
+    "xtick.major.pad": 2,
+    "ytick.major.pad": 2,
 }
 # From Matplotlib 3.11, a ligature has a PDF embed its font a second time, which is slow.
 _NO_LIGATURES = {"fontfeatures": ["-liga"]} if hasattr(Text, "set_fontfeatures") else {}
@@ -192,5 +199,22 @@ def save(figure: Figure, paths: Iterable[Path]) -> None:
     """Write PNG or PDF files with no date or version in them."""
     for path in paths:
         kind = path.suffix[1:]
-        with atomic(path) as scratch:
+        with atomic(path) as scratch, _without_layout_tables() if kind == "pdf" else nullcontext():
             figure.savefig(scratch, format=kind, dpi=DPI, **_FORMATS[kind])
+
+
+@contextmanager
+def _without_layout_tables() -> Iterator[None]:
+    """A PDF places each glyph itself, yet most of embedding a font is trimming its rules for that.
+
+    Matplotlib has no setting for the tables to drop, so this adds to fontTools' default.
+    """
+    from fontTools.subset import Options
+
+    dropped: list[str] = getattr(Options, "_drop_tables_default", [])
+    count = len(dropped)
+    dropped += ["GSUB", "GPOS", "GDEF", "MATH", "kern"]
+    try:
+        yield
+    finally:
+        del dropped[count:]

@@ -5,17 +5,20 @@ docs/figures.md describes the format.
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from importlib.resources import files
 from pathlib import Path
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import yaml
-from jsonschema import Draft202012Validator, ValidationError
 
 from sparsemeta.reporting.figures.entries import CatalogueError, layout_columns, unknown
-from sparsemeta.reporting.figures.labels import Spec, capitalised, level_name, listed
+from sparsemeta.reporting.figures.labels import Spec, as_pairs, capitalised, level_name, listed
+from sparsemeta.simulation.metric_table import BY_NAME
 from sparsemeta.support.wording import joined
 
+if TYPE_CHECKING:
+    from jsonschema import ValidationError
+
+SCHEMA = Path(__file__).with_suffix(".schema.yaml")
 Design = Sequence[Mapping[str, Sequence[Any]]]  # grids, each of factors and their levels
 
 _BUILT_IN = {"kind": "panels", "y": "value", "series": "method", "data": "performance", "where": {}}
@@ -41,32 +44,52 @@ class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[mi
         return super().construct_mapping(node, deep)
 
 
-def load(source: str | Path | Mapping[str, Any], design: Design = ()) -> dict[str, Spec]:
+def load(path: str | Path, design: Design = ()) -> dict[str, Spec]:
+    return entries(read(path), str(path), design)
+
+
+def read(path: str | Path) -> dict[str, Any]:
+    """A catalogue's content, checked against the schema."""
+    from jsonschema import Draft202012Validator  # slow, and planning seldom reads a catalogue anew
+
+    try:
+        catalogue = yaml.load(Path(path).read_bytes(), _Loader)
+    except yaml.YAMLError as error:
+        raise CatalogueError(f"{path}: {error}") from None
+    schema = yaml.load(SCHEMA.read_bytes(), _Loader)
+    _refuse(
+        path, [_explain(error) for error in Draft202012Validator(schema).iter_errors(catalogue)]
+    )
+    return catalogue
+
+
+def words(catalogue: Mapping[str, Any]) -> dict[str, Any]:
+    """All of its labels and metrics, ready for JSON, for what isn't one figure."""
+    labels = {column: as_pairs(label) for column, label in catalogue.get("labels", {}).items()}
+    return {"labels": labels, "metrics": catalogue.get("metrics", {})}
+
+
+def entries(catalogue: Mapping[str, Any], path: str, design: Design = ()) -> dict[str, Spec]:
     """Each figure by its file name's stem, complete in itself and ready for JSON.
 
     Given the run's design, a caption names only the levels that the run has.
     """
-    if isinstance(source, Mapping):
-        path, text = "the default figures", yaml.safe_dump(source, sort_keys=False)
-    else:
-        path, text = str(source), Path(source).read_text(encoding="utf-8")
-    try:
-        catalogue = yaml.load(text, _Loader)
-    except yaml.YAMLError as error:
-        raise CatalogueError(f"{path}: {error}") from None
-    schema = yaml.load(files(__package__).joinpath("catalogue.schema.yaml").read_bytes(), _Loader)
-    problems = [_explain(error) for error in Draft202012Validator(schema).iter_errors(catalogue)]
     specs: dict[str, Spec] = {}
-    for number in () if problems else catalogue["figures"]:
+    problems = []
+    for number in catalogue["figures"]:
         try:
             spec = _resolve(catalogue, number, design)
             if specs.setdefault(f"figure_{number.replace('.', '_')}", spec) is not spec:
                 raise CatalogueError("another figure has the same file name")
         except CatalogueError as error:
             problems.append(f"figures > {number}: {error}")
+    _refuse(path, problems)
+    return specs
+
+
+def _refuse(path: str | Path, problems: Sequence[str]) -> None:
     if problems:
         raise CatalogueError("\n".join(f"{path}: {problem}" for problem in problems[:20]))
-    return specs
 
 
 def has_cells(spec: Spec, design: Design) -> bool:
@@ -81,7 +104,7 @@ def has_cells(spec: Spec, design: Design) -> bool:
     )
 
 
-def _explain(error: ValidationError) -> str:
+def _explain(error: "ValidationError") -> str:
     place = " > ".join(map(str, error.absolute_path)) or "top level"
     if error.validator == "additionalProperties" and isinstance(error.schema, dict):
         known, given = error.schema["properties"], cast(Spec, error.instance)
@@ -138,19 +161,18 @@ def _attach_labels(spec: dict[str, Any], catalogue: Mapping[str, Any]) -> None:
     used = {*where, spec["y"], *layout_columns(spec)}
     spec["labels"] = {}
     for column in sorted(used & set(labels)):
-        label, chosen = dict(labels[column]), listed(where.get(column))
-        # Pairs, because JSON would turn a number used as a key into text.
-        for key in {"levels", "styles"} & set(label):
-            label[key] = [list(pair) for pair in label[key].items() if pair[0] in (chosen or pair)]
-        spec["labels"][column] = label
-    known = {column: label.get("levels") for column, label in labels.items()} | {"metric": metrics}
+        spec["labels"][column] = as_pairs(labels[column], listed(where.get(column)))
+    known = {column: label.get("levels") for column, label in labels.items()}
+    known["metric"] = [*metrics, *BY_NAME] if metrics else None
     for column, levels in where.items():
         for level in listed(levels) if column != "method" and known.get(column) else ():
             if isinstance(level, str) and level not in known[column]:
                 raise CatalogueError(unknown(column, level, known[column]))
-    spec["metrics"] = {
-        name: metrics[name] for name in listed(where.get("metric")) or metrics if name in metrics
-    }
+    spec["metrics"] = {}
+    for name in listed(where.get("metric")) or metrics:
+        usual = {"title": BY_NAME[name].label} if name in BY_NAME else {}
+        if usual or name in metrics:
+            spec["metrics"][name] = usual | metrics.get(name, {})
 
 
 def _write_caption(spec: dict[str, Any], design: Design) -> None:

@@ -45,6 +45,7 @@ $defs:
       reference: {type: [number, array], items: {type: number}}
       band: {$ref: "#/$defs/range"}
       percent: {type: boolean}
+      better: {enum: [lower, higher, nearer, neither]}
       note: {type: string}
   entry:
     type: object

@@ -10,12 +10,15 @@ import numpy as np
 
 from sparsemeta.core.arrays import BoolArray, FloatArray
 from sparsemeta.reporting.figures.entries import matches
-from sparsemeta.reporting.figures.labels import Spec, capitalised, level_heading, listed
+from sparsemeta.reporting.figures.labels import Spec, capitalised, level_heading, listed, method_of
 from sparsemeta.reporting.figures.remarks import absences, coinciding, equation
 from sparsemeta.reporting.figures.scales import Scale, choose_scale
 from sparsemeta.reporting.figures.selection import Key, Row, check_distinct, key_of, ordered_keys
+from sparsemeta.reporting.figures.series import method_styles
 from sparsemeta.reporting.figures.style import FAMILIES, Style, series_styles, variant
+from sparsemeta.reporting.metric_labels import REJECTION, REJECTION_KEYS
 
+_Z = 1.96
 _GROUPED_LEGEND = 9  # with fewer methods than this, family headings would outnumber them
 
 
@@ -31,6 +34,11 @@ class Panel:
     annotation: str = ""
     remarks: list[str] = field(default_factory=list)
     scale: Scale = field(init=False)
+
+    @property
+    def bars(self) -> FloatArray:
+        """Half of each value's 95% Monte Carlo interval."""
+        return _Z * self.errors
 
     def drawn(self) -> FloatArray:
         """A line towards a huge or infinite value must still leave the panel in its direction."""
@@ -84,13 +92,17 @@ class Facets:
         groups = defaultdict(list)
         grouped = self.by == ["method"] and len(self.series) >= _GROUPED_LEGEND
         for key, name, style in zip(self.series, self.names, self.styles, strict=True):
-            family = capitalised(FAMILIES.get(key[0], "other")) if grouped else ""
+            family = (
+                capitalised(FAMILIES.get(method_of(self.spec, key[0]), "other")) if grouped else ""
+            )
             groups[family].append((name, style))
         return groups if self.by else {}
 
     def _styles(self, rows: Sequence[Row]) -> list[Style]:
         firsts = list(dict.fromkeys(key[0] if key else None for key in self.series))
-        base, others = series_styles(firsts), ordered_keys(self.spec, rows, self.by[1:])
+        is_by_method = self.by[:1] == ["method"]
+        base = method_styles(self.spec, firsts) if is_by_method else series_styles(firsts)
+        others = ordered_keys(self.spec, rows, self.by[1:])
         styles = []
         for key in self.series:
             style = base[key[0] if key else None]
@@ -107,25 +119,34 @@ class Facets:
         values, errors, expected = np.full(shape, np.nan), np.zeros(shape), np.zeros(shape, bool)
         series_at, x_at = _positions(self.series), _positions(self.xs)
         for row in rows:
-            if not any(matches(row, rule["where"]) for rule in self.spec["hide"]):
+            plain = row | {"method": method_of(self.spec, row.get("method"))}
+            if not any(matches(plain, rule["where"]) for rule in self.spec["hide"]):
                 at = series_at[key_of(row, self.by)], x_at[key_of(row, self.along)]
                 values[at], errors[at], expected[at] = row[self.spec["y"]], row.get("mcse"), True
         metrics = {row.get("metric") for row in rows} or {levels.get("metric")}
         metric = metrics.pop() if len(metrics) == 1 else None
+        if metric == REJECTION and len(truths := {row.get("is_null") for row in rows}) == 1:
+            metric = REJECTION_KEYS.get(truths.pop(), metric)
         return Panel(i, j, levels, values, errors, expected, metric)
 
     def _share_scales(self) -> None:
         """Panels of different metrics never share an axis."""
+        has_bars = self.spec.get("error_bars")
         sharing = self.spec.get("share_y", "row")
         metrics = {panel.metric for panel in self.panels if panel.expected.any()}
         groups: dict[Any, list[Panel]] = defaultdict(list)
         for panel in self.panels:
+            beside = {p.metric for p in self.panels if p.row == panel.row and p.expected.any()}
             if len(metrics) == 1:
                 (panel.metric,) = metrics
+            elif panel.metric is None and not panel.expected.any() and beside:
+                panel.metric = min(beside, key=str)
             place = {"all": 0, "row": panel.row, "none": (panel.row, panel.column)}[sharing]
             groups[panel.metric, place].append(panel)
         for (metric, _), panels in groups.items():
-            scale = choose_scale(self.spec, metric, [panel.values for panel in panels])
+            values = np.concatenate([panel.values for panel in panels], axis=1)
+            bars = np.concatenate([panel.bars for panel in panels], axis=1)
+            scale = choose_scale(self.spec, metric, values, bars if has_bars else None)
             for panel in panels:
                 panel.scale = scale
 
@@ -136,7 +157,7 @@ def _positions(keys: Sequence[Key]) -> dict[Key, int]:
 
 def _annotation(spec: Spec, levels: Row, scenarios: Sequence[Row]) -> str:
     """The mean of a column of the scenarios over the panel's cells."""
-    if not scenarios:
+    if not (scenarios and spec.get("annotate")):
         return ""
     own = {column: level for column, level in levels.items() if column in scenarios[0]}
     found = [row[spec["annotate"]["column"]] for row in scenarios if matches(row, own)]

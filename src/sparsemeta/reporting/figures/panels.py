@@ -22,7 +22,13 @@ from sparsemeta.reporting.figures.canvas import (
 )
 from sparsemeta.reporting.figures.entries import CatalogueError
 from sparsemeta.reporting.figures.facets import Facets, Panel
-from sparsemeta.reporting.figures.labels import Spec, capitalised, column_title, level_name
+from sparsemeta.reporting.figures.labels import (
+    Spec,
+    capitalised,
+    column_title,
+    footnotes,
+    level_name,
+)
 from sparsemeta.reporting.figures.remarks import key_to
 from sparsemeta.reporting.figures.scales import number, round_ticks
 from sparsemeta.reporting.figures.selection import Row
@@ -32,7 +38,6 @@ _GAP, _TICK_LABELS, _AXIS_TITLE = 0.1, 0.36, 0.16  # inches
 _DODGE, _WIDEST_DODGE = 0.026, 0.14  # inches
 _REMARK = 5.5  # points
 _MOST_TICKS, _MOST_MARKERS = 12, 16
-_Z = 1.96
 
 
 def draw(spec: Spec, rows: Sequence[Row], scenarios: Sequence[Row] = ()) -> Figure:
@@ -43,7 +48,8 @@ def draw(spec: Spec, rows: Sequence[Row], scenarios: Sequence[Row] = ()) -> Figu
     shifts = _shifts(facets) if spec.get("dodge") else np.zeros(len(facets.styles))
     for panel, axes in grid.axes():
         span = np.ptp(xs) or 1
-        margin = 0.4 if spec.get("x_scale") == "category" else (0.05 + 0.01 * shifts.any()) * span
+        share = 0.06 if shifts.any() else 0.05
+        margin = 0.4 if spec.get("x_scale") == "category" else share * span
         axes.set_xlim(xs.min() - margin, xs.max() + margin)
         shown = _spaced(ticks, grid.width / (span + 2 * margin)) if grid.is_lowest(panel) else {}
         axes.set_xticks(list(shown), list(shown.values()))
@@ -57,6 +63,7 @@ def draw(spec: Spec, rows: Sequence[Row], scenarios: Sequence[Row] = ()) -> Figu
         "Colours are shifted sideways a little, so that none hides another."
         if shifts.any()
         else "",
+        footnotes(spec),
     )
     return canvas.finish()
 
@@ -72,7 +79,7 @@ class Grid:
         count = len(self.rows[0])
         mixed = any(len({panel.scale.title for panel in row}) > 1 for row in self.rows)
         own_ticks = any(panel.scale is not row[0].scale for row in self.rows for panel in row)
-        self.gap = _GAP + _TICK_LABELS * own_ticks + _AXIS_TITLE * mixed
+        self.gap = _GAP + (_TICK_LABELS if own_ticks else 0) + (_AXIS_TITLE if mixed else 0)
         self.left = MARGIN + _AXIS_TITLE + _TICK_LABELS
         room = canvas.width - self.left - MARGIN
         self.width = (room - (count - 1) * self.gap) / count
@@ -115,7 +122,8 @@ class Grid:
             canvas.top += 0.15
         titles = []
         for panel in row:
-            tag = f"{chr(ord('A') + panel.row % 26)}{panel.column + 1}" * (len(self.rows[0]) > 1)
+            letter = chr(ord("A") + panel.row % 26)
+            tag = f"{letter}{panel.column + 1}" if len(self.rows[0]) > 1 else ""
             about = ", ".join(filter(None, [facets.heading(panel, "columns"), panel.annotation]))
             titles.append(wrapped(f"{tag}   {about}".strip(), self.width, 7))
             canvas.lines(self.left_of(panel), canvas.top, titles[-1], 7)
@@ -179,8 +187,10 @@ def _plot(axes: Axes, facets: Facets, panel: Panel, xs: FloatArray, shifts: Floa
         x, y = xs[at] + shifts[index], drawn[index, at]
         every = 1 + len(at) // _MOST_MARKERS
         if not (np.isnan(y) | (y > high)).all():
-            line = Line2D(x, y, markevery=every, zorder=2 + style.filled, **style.keywords())
+            line = Line2D(
+                x, y, markevery=every, zorder=3 if style.filled else 2, **style.keywords()
+            )
             axes.add_artist(line)
         if facets.spec.get("error_bars"):
-            half = _Z * panel.errors[index, at]
+            half = panel.bars[index, at]
             axes.vlines(x, y - half, y + half, colors=style.colour, linewidths=0.5)

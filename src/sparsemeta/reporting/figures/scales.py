@@ -1,6 +1,6 @@
 """The value axis of a panel: its limits, ticks and reference marks."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -98,11 +98,12 @@ def number(value: float) -> str:
     return mantissa.replace("-", "\N{MINUS SIGN}")
 
 
-def choose_scale(spec: Spec, metric: str | None, panels: Sequence[FloatArray]) -> Scale:
-    """One axis for panels of (series, x) values."""
+def choose_scale(
+    spec: Spec, metric: str | None, values: FloatArray, bars: FloatArray | None = None
+) -> Scale:
+    """One axis for (series, points) values. One that holds them all holds their `bars` too."""
     options = {**spec["metrics"].get(metric, {}), **spec["axis"]}
     title = capitalised(options.get("title", metric or column_title(spec, spec["y"])))
-    values = np.concatenate(panels, axis=1)
     rule = options.get("limits", "robust" if len(values) > _FEW_SERIES else "all")
     if isinstance(rule, str):
         marks = np.array([*listed(options.get("reference")), *options.get("band", [])], float)
@@ -110,10 +111,12 @@ def choose_scale(spec: Spec, metric: str | None, panels: Sequence[FloatArray]) -
         forward, back = _TRANSFORMS[kind]
         reach = (_ROOT_REACH if kind == "sqrt" else _REACH) if rule == "robust" else None
         with np.errstate(all="ignore"):
+            if bars is not None and rule == "all":
+                values = np.concatenate([values, values - bars, values + bars], axis=1)
             low, high = back(np.array(limits(forward(values), forward(marks), reach)))
     else:
         low, high = rule
-    return Scale(title + " (%)" * options.get("percent", False), low, high, options)
+    return Scale(f"{title} (%)" if options.get("percent") else title, low, high, options)
 
 
 def limits(values: FloatArray, marks: FloatArray, reach: float | None) -> tuple[float, float]:

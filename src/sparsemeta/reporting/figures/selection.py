@@ -4,6 +4,7 @@ This reads with pyarrow alone: importing pandas would take longer than drawing t
 """
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +13,13 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from sparsemeta.reporting.figures.entries import CatalogueError, layout_columns, unknown
-from sparsemeta.reporting.figures.labels import Spec, listed
+from sparsemeta.reporting.figures.labels import Spec, listed, method_of
 from sparsemeta.reporting.figures.style import FAMILIES, method_order
 
 Row = dict[str, Any]
 Key = tuple[Any, ...]
+
+_NOT_LEVELS = ("value", "mcse", "n", "is_null")
 
 
 def select(path: Path, where: Mapping[str, Any], needed: Iterable[str] = ()) -> pa.Table:
@@ -40,7 +43,26 @@ def figure_table(spec: Spec, path: Path) -> pa.Table:
 
 
 def figure_rows(spec: Spec, path: Path) -> list[Row]:
-    return figure_table(spec, path).to_pylist()
+    """In a run with parameters, a method's name carries those that the layout doesn't show."""
+    rows = figure_table(spec, path).to_pylist()
+    if "run" not in spec or not spec["run"].parameters:
+        return rows
+    laid_out = layout_columns(spec)
+    rows = [row | {"method": spec["run"].name(row["method"], row, laid_out)} for row in rows]
+    for parameter in repeated_parameters(spec):
+        levels = {row[parameter] for row in rows} - {None} or {None}
+        rows = [
+            row | {parameter: level}
+            for row in rows
+            for level in (levels if row[parameter] is None else [row[parameter]])
+        ]
+    return rows
+
+
+def repeated_parameters(spec: Spec) -> list[str]:
+    """Those along an axis or across panels, where a method that lacks one shows at every value."""
+    placed = set(layout_columns(spec)) - set(listed(spec["series"]))
+    return [parameter for parameter in spec["run"].parameters if parameter in placed]
 
 
 def scenario_rows(spec: Spec, path: Path) -> list[Row]:
@@ -57,13 +79,18 @@ def key_of(row: Row, columns: Sequence[str]) -> Key:
 def ordered_keys(spec: Spec, rows: Sequence[Row], columns: Sequence[str]) -> list[Key]:
     """The combinations in `rows`: methods by family, else as `where` or `labels` list them."""
 
+    @cache
     def rank(column: str, level: Any) -> tuple[Any, ...]:
-        if column == "method" and level in FAMILIES:
-            return 0, method_order(level)
+        place = variants.index(level) if column == "method" and level in variants else len(variants)
+        if column == "method" and (level := method_of(spec, level)) in FAMILIES:
+            return 0, method_order(level), place
         named = [key for key, _ in spec["labels"].get(column, {}).get("levels", [])]
         order = listed(spec["where"].get(column)) or (named if isinstance(level, str) else [])
-        return (1, order.index(level)) if level in order else (2, level is not None, level)
+        if level in order:
+            return 1, order.index(level), place
+        return 2, place, level is not None, level
 
+    variants = list(spec.get("variants", {}))
     keys = {key_of(row, columns) for row in rows}
     return sorted(keys, key=lambda key: [rank(*pair) for pair in zip(columns, key, strict=True)])
 
@@ -74,7 +101,7 @@ def check_distinct(rows: Sequence[Row], columns: Sequence[str]) -> None:
     for row in rows:
         first = seen.setdefault(key_of(row, columns), row)
         if first is not row:
-            varying = [c for c in row if row[c] != first[c] and c not in ("value", "mcse", "n")]
+            varying = [c for c in row if row[c] != first[c] and c not in _NOT_LEVELS]
             raise CatalogueError(
                 f"several results fall on one point, differing in {', '.join(varying) or 'value'}; "
                 "choose a level in `where`, or use the column in the layout"

@@ -14,6 +14,7 @@ from typing import Any
 from sparsemeta.reporting.scorecard.checks import MOST, Judgement, NotCheckable, Verdict, Z
 from sparsemeta.reporting.tables import MISSING, escape, format_cell, grid
 from sparsemeta.support.files import write_text
+from sparsemeta.support.wording import counted, joined
 
 FORMAT_VERSION = 2
 MISSES_SHOWN = 40  # in the Markdown; scorecard.json and the page have every number
@@ -42,8 +43,14 @@ _CONTROL_OUTCOMES = {
     Verdict.NOT_CHECKABLE: "Not run",
 }
 _ORDER = (
-    *(Verdict.CONTRADICTED, Verdict.NOT_REPLICATED, Verdict.IN_PART, Verdict.WITHIN_NOISE),
-    *(Verdict.REPLICATED, Verdict.NO_EVIDENCE, Verdict.UNJUDGED, Verdict.NOT_CHECKABLE),
+    Verdict.CONTRADICTED,
+    Verdict.NOT_REPLICATED,
+    Verdict.IN_PART,
+    Verdict.WITHIN_NOISE,
+    Verdict.REPLICATED,
+    Verdict.NO_EVIDENCE,
+    Verdict.UNJUDGED,
+    Verdict.NOT_CHECKABLE,
 )
 
 
@@ -184,6 +191,20 @@ class Scorecard:
                 sentences.append(f"{verdict.capitalize()}: {' '.join(main)}")
         return " ".join(filter(None, [*sentences, self.remark]))
 
+    def in_brief(self) -> str:
+        """One sentence on the claims that this run could judge."""
+        counts = count(self.findings)
+        unjudged = (Verdict.UNJUDGED, Verdict.NOT_CHECKABLE)
+        judged = sum(number for verdict, number in counts.items() if verdict not in unjudged)
+        if not judged:
+            return f"This run can judge none of the claims of {self.paper}."
+        replicated, contradicted = counts[Verdict.REPLICATED], counts[Verdict.CONTRADICTED]
+        return (
+            f"This run can judge {judged} of the {len(self.findings)} claims that we took from "
+            f"{self.paper}: it replicates {replicated or 'none'} and contradicts "
+            f"{contradicted or 'none'}."
+        )
+
     def markdown(self) -> str:
         blocks = [f"# What replicates: {escape(self.paper)}", escape(self.verdict())]
         blocks += [escape(self.basis), *map(escape, self.notes)]
@@ -244,11 +265,10 @@ def numbers_table(numbers: Sequence[Number]) -> str:
 
 
 def _tallied(items: Sequence[Finding] | Sequence[Number], noun: str) -> str:
-    parts = [f"{n:,} {_COUNTED[v][n > 1]}" for v, n in count(items).items() if n]
+    parts = [f"{n:,} {_COUNTED[v][0 if n == 1 else 1]}" for v, n in count(items).items() if n]
     if not parts:
         return ""
-    listing = " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
-    return f"Of {len(items):,} {noun}{'s' * (len(items) > 1)}, {listing}."
+    return f"Of {counted(len(items), noun)}, {joined(parts)}."
 
 
 def _item(finding: Finding) -> str:

@@ -1,186 +1,254 @@
-// Reads the scripts that explorer.py writes. Scripts, unlike fetch(), load from file:// addresses.
-const explorer = (() => {
-  const ABSENT = -32768;
+// The explorer: which method is best in one scenario, and how that changes along one factor.
+(async () => {
   const part = (name) => document.getElementById(`explorer-${name}`);
-  const loads = new Map();
-  const arrivals = new Map();
-  const selects = {};
-  let index, factorSelects, boxes;
-  let latestRequest = 0;
-
-  const words = (level) => (level === null ? "none" : String(level).replaceAll("_", " "));
   const element = (tag, properties, ...children) => {
     const node = Object.assign(document.createElement(tag), properties);
     node.append(...children);
     return node;
   };
+  const capitalised = (text) => text.replace(/^[a-z]{3}/, (start) => start[0].toUpperCase() + start.slice(1));
+  const joined = (names) => (names.length > 1 ? `${names.slice(0, -1).join(", ")} and ${names.at(-1)}` : names[0]);
 
-  function load(number) {
-    if (!loads.has(number)) {
-      const packed = new Promise((resolve, reject) => {
-        arrivals.set(number, resolve);
-        const src = `explorer/${number}.js`;
-        const onerror = () => reject(new Error(`${src} is missing. Keep that folder beside this page.`));
-        document.head.append(element("script", { src, onerror }));
-      });
-      loads.set(number, packed.then(inflate));
-    }
-    return loads.get(number);
+  function fail(message) {
+    part("results").hidden = true;
+    part("status").textContent = message;
   }
 
-  async function inflate(text) {
-    const bytes = Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
-    const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
-    return new Uint8Array(await new Response(stream).arrayBuffer());
+  let index;
+  try {
+    index = await results.index();
+  } catch (error) {
+    return fail(error.message);
+  }
+  const { start, factors, methods, metrics, series, cells } = index;
+  if (!series.length) return fail("This run has no results.");
+
+  const selects = new Map(); // by their names in the address
+  let sort, direction, redraw;
+  let latestRequest = 0;
+
+  function addSelect(key, name, label, choices, first, home) {
+    const isFirst = Math.max(0, choices.findIndex(([value]) => value === first));
+    const options = choices.map(([value, text], i) => new Option(text, String(value), i === isFirst, i === isFirst));
+    selects.set(key, element("select", { name }, ...options));
+    part(home).append(element("label", { hidden: choices.length < 2 }, capitalised(label), selects.get(key)));
+    return selects.get(key);
   }
 
-  function point(data, cell, method) {
-    const [size, place] = [data.length / 3, cell * index.methods.length + method];
-    const code = ((data[size + place] << 24) >> 16) | data[place];
-    if (code === ABSENT) return { value: NaN, error: 0 };
-    const step = Math.abs(code) - 1;
-    const magnitude = code ? Number(`${100 + (step % 900)}e${Math.floor(step / 900) - 20}`) : 0;
-    const errorCode = data[2 * size + place];
-    return { value: Math.sign(code) * magnitude, error: errorCode ? 2 ** ((errorCode - 160) / 8) : 0 };
+  const varying = factors.filter((factor) => factor.levels.length > 1);
+  const axes = (varying.length ? varying : factors).map(({ name, title }) => [name, title]);
+  const scales = [["typical", "linear, typical values"], ["linear", "linear, all values"], ["logarithmic", "logarithmic"]];
+  const metricChoices = Object.entries(metrics).map(([name, { title }]) => [name, title]);
+  const metricSelect = addSelect("metric", "metric", "metric", metricChoices, start.metric, "choices");
+  const intervalSelect = addSelect("interval", "interval", "interval", index.intervals, start.interval, "choices");
+  const factorSelects = factors.map(({ name, title, levels }) =>
+    addSelect(`at.${name}`, name, title, levels, start[name], "choices"));
+  const axisSelect = addSelect("axis", "axis", "horizontal axis", axes, start.axis ?? "k", "axes");
+  const scaleSelect = addSelect("scale", "scale", "vertical scale", scales, "typical", "axes");
+  const preferred = methods.filter(({ method }) => start.methods?.includes(method));
+  const boxes = methods.map((method, i) => {
+    const defaultChecked = preferred.length ? preferred.includes(method) : i < 6;
+    const box = element("input", { type: "checkbox", value: method.name, defaultChecked });
+    part("methods").append(element("label", { title: method.title }, box, plot.swatch(method.style), method.name));
+    return box;
+  });
+  for (const [label, checked] of [["All", true], ["None", false]]) {
+    const onclick = () => {
+      for (const box of boxes) box.checked = checked;
+      update({ target: null });
+    };
+    part("methods").append(element("button", { type: "button", onclick }, label));
+  }
+  part("fixed").textContent = factors
+    .filter((factor) => !varying.includes(factor))
+    .map(({ title, levels }) => `${capitalised(title)}: ${levels[0][1]}.`)
+    .join(" ");
+
+  function format(value, percent) {
+    if (Number.isNaN(value)) return "–";
+    const shown = percent ? 100 * value : value;
+    const size = Math.abs(shown);
+    let text = String(Number(size.toPrecision(6)));
+    if (size === Infinity) text = "∞";
+    else if (size >= 1e18) text = `about ${size.toExponential(0)}`;
+    else if (size >= 1e6 || (size && size < 1e-4)) text = Number(text).toExponential();
+    return `${shown < 0 ? "-" : ""}${text.replace("e+", "e")}${percent ? "%" : ""}`;
   }
 
-  const cellOf = (positions) =>
-    positions.reduce((cell, position, i) => cell * index.factors[i].levels.length + position, 0);
-  const hasResults = (data, cell) =>
-    index.methods.some((_, method) => !Number.isNaN(point(data, cell, method).value));
+  function chosenSeries() {
+    const offered = series.filter(({ metric }) => metric === metricSelect.value);
+    for (const option of intervalSelect.options) option.disabled = !offered.some((s) => s.interval === option.value);
+    const found = offered.find((s) => s.interval === intervalSelect.value) ?? offered[0];
+    intervalSelect.parentNode.hidden = found.interval === null;
+    if (found.interval !== null) intervalSelect.value = found.interval;
+    return found;
+  }
+
+  function load(metric, interval) {
+    const number = series.findIndex((s) => s.metric === metric && s.interval === interval);
+    return number < 0 ? null : results.series(number, methods.length);
+  }
 
   // A design need not cross all its factors: move to the nearest scenario that was run.
-  function nearestScenario(data, wanted, axis, changed) {
-    let [best, leastCost] = [wanted, Infinity];
-    for (let cell = 0; cell < data.length / 3 / index.methods.length && leastCost > 0; cell++) {
-      const positions = [];
-      let [rest, cost] = [cell, 0];
-      for (let i = wanted.length - 1; i >= 0; i--) {
-        positions[i] = rest % index.factors[i].levels.length;
-        rest = Math.floor(rest / index.factors[i].levels.length);
-        if (i !== axis && positions[i] !== wanted[i]) cost += i === changed ? 100 : 1;
-      }
-      if (cost < leastCost && hasResults(data, cell)) [best, leastCost] = [positions, cost];
-    }
+  function nearestCell(hasResults, changed) {
+    const cost = (cell) => factorSelects.reduce((sum, select, i) =>
+      (cell[i] === select.selectedIndex ? sum : sum + (select === changed ? 100 : 1)), 0);
+    let [best, least] = [0, Infinity];
+    cells.forEach((cell, number) => {
+      if (cost(cell) < least && hasResults(number)) [best, least] = [number, cost(cell)];
+    });
     return best;
   }
 
-  function addSelect(name, label, levels, start) {
-    const select = element("select", { name }, ...levels.map((level) => new Option(words(level))));
-    select.selectedIndex = Math.max(0, levels.indexOf(start));
-    select.levels = levels;
-    part("choices").append(element("label", {}, label, select));
-    return select;
-  }
-  const chosen = (select) => select.levels[select.selectedIndex];
-
-  function chosenSeries() {
-    const offered = index.series.filter((series) => series.metric === chosen(selects.metric));
-    const intervals = offered.map((series) => series.interval);
-    selects.interval.levels.forEach((level, i) => {
-      selects.interval.options[i].disabled = !intervals.includes(level);
-    });
-    selects.interval.parentNode.hidden = intervals.every((interval) => interval === null);
-    const series = offered.find((s) => s.interval === chosen(selects.interval)) ?? offered[0];
-    if (series.interval !== null) {
-      selects.interval.selectedIndex = selects.interval.levels.indexOf(series.interval);
-    }
-    return series;
+  // What a metric is called, and which way is better, may depend on whether there is an effect.
+  function metricIn(name, cellNumbers) {
+    const truths = new Set(cellNumbers.map((cell) => index.nulls[cell]));
+    return { ...metrics[name], ...(truths.size === 1 ? metrics[name].by_truth?.[[...truths][0]] : {}) };
   }
 
-  function showValues(axisName, levels, lines) {
-    const row = (tag, cells) => element("tr", {}, ...cells.map((cell) => element(tag, {}, cell)));
-    const text = ({ value }) => (Number.isNaN(value) ? "–" : String(value));
-    part("values").replaceChildren(
-      element("thead", {}, row("th", [axisName, ...levels])),
-      element("tbody", {}, ...lines.map((line) => row("td", [line.name, ...line.points.map(text)]))),
+  function verdict(rows, metric) {
+    if (metric.better === "neither") return "Neither high nor low values of this metric are better, so no method is ranked.";
+    const best = rows.filter((row) => row.rank === 1).map((row) => row.name);
+    if (!best.length) return "No method has a result here.";
+    const aim = { lower: "lowest", higher: "highest" }[metric.better] ?? `nearest to ${format(metric.reference, metric.percent)}`;
+    if (best.length === 1) return `${best[0]} is best here: its result is ${aim}.`;
+    const who = best.length > 8 ? `${best.length} methods` : joined(best);
+    return `${who} tie for best (${aim}) here: Monte Carlo error doesn't separate them.`;
+  }
+
+  function showRanking(metric, cell, [point, failed, coverage]) {
+    const rows = methods.map((method, i) => ({
+      ...method, ...point(cell, i), failed: failed?.(cell, i).value, coverage: coverage?.(cell, i).value,
+    }));
+    rankMethods(rows, metric, index.rule);
+    const shown = rows.filter((row) => !Number.isNaN(row.value) || row.failed === 1);
+    const title = (row) => element("span", { className: "aside" }, row.title);
+    const columns = [
+      ["rank", "Rank", (row) => [row.rank ? `${row.rank}${row.tied ? "=" : ""}` : "–"]],
+      ["name", "Method", (row) => [plot.swatch(row.style), element("b", {}, row.name), " ", title(row)]],
+      ["value", capitalised(metric.title), (row) => [format(row.value, metric.percent)]],
+      ["error", "Monte Carlo error", (row) => [format(row.error, metric.percent)]],
+    ];
+    if (coverage) columns.push(["coverage", "Coverage", (row) => [format(row.coverage, true)]]);
+    if (failed) columns.push(["failed", "Failed fits", (row) => [format(row.failed, true)]]);
+    const isMissing = (row) => row[sort] === undefined || Number.isNaN(row[sort]);
+    const order = (a, b) => (sort === "name" ? a.name.localeCompare(b.name) : a[sort] - b[sort] || a.place - b.place || 0);
+    shown.sort((a, b) => isMissing(a) - isMissing(b) || direction * order(a, b));
+
+    const heading = ([key, label]) => {
+      const onclick = async () => {
+        [sort, direction] = [key, key === sort ? -direction : 1];
+        await update({ target: null });
+        part("ranking").querySelector("[aria-sort] button")?.focus();
+      };
+      const ariaSort = key !== sort ? null : direction > 0 ? "ascending" : "descending";
+      return element("th", { scope: "col", ariaSort }, element("button", { type: "button", onclick }, label));
+    };
+    const line = (row) => element("tr", { className: row.rank === 1 ? "first" : "" },
+      ...columns.map(([, , content]) => element("td", {}, ...content(row))));
+    part("ranking").replaceChildren(
+      element("thead", {}, element("tr", {}, ...columns.map(heading))),
+      element("tbody", {}, ...shown.map(line)),
     );
+    part("verdict").textContent = verdict(rows.toSorted((a, b) => (a.place ?? Infinity) - (b.place ?? Infinity) || 0), metric);
+    const unranked = metric.better === "neither" ? [] : shown.filter((row) => !row.rank).map((row) => row.name);
+    const remarks = [metric.meaning && `${metric.meaning}.`, metric.failure];
+    if (unranked.length) remarks.push(`Too many fits failed to rank ${joined(unranked)}.`);
+    part("meaning").textContent = remarks.filter(Boolean).join(" ");
   }
 
-  function show(series, data, changed) {
-    const axis = index.factors.findIndex((factor) => factor.name === chosen(selects.axis));
-    const wanted = factorSelects.map((select) => select.selectedIndex);
-    const scenario = nearestScenario(data, wanted, axis, factorSelects.indexOf(changed));
-    const moved = index.factors.filter((_, i) => i !== axis && scenario[i] !== wanted[i]);
-    factorSelects.forEach((select, i) => {
-      select.parentNode.hidden = i === axis;
-      select.disabled = select.levels.length === 1;
-      if (i !== axis) select.selectedIndex = scenario[i];
-    });
-    const columns = (index.factors[axis]?.levels ?? [null])
-      .map((level, position) => [words(level), cellOf(scenario.map((p, i) => (i === axis ? position : p)))])
-      .filter(([, cell]) => hasResults(data, cell));
-    const levels = columns.map(([level]) => level);
-    const ticked = boxes.flatMap((box, method) => (box.checked ? [method] : []));
-    const all = ticked.map((method, style) => {
-      const points = columns.map(([, cell]) => point(data, cell, method));
-      return { name: index.methods[method], style, points };
-    });
-    const lines = all.filter((line) => line.points.some(({ value }) => !Number.isNaN(value)));
-    const xLabel = words(chosen(selects.axis) ?? null);
-    const drawn = drawPlot(part("plot"), {
+  function showPlot({ metric: name, interval }, cell, point, hasResults) {
+    const axis = factors.findIndex((factor) => factor.name === axisSelect.value);
+    const along = [...cells.keys()]
+      .filter((other) => cells[other].every((level, i) => i === axis || level === cells[cell][i]) && hasResults(other))
+      .sort((a, b) => cells[a][axis] - cells[b][axis]);
+    const metric = metricIn(name, along);
+    const levels = along.map((other) => factors[axis]?.levels[cells[other][axis]][1] ?? "");
+    const ticked = methods
+      .map((method, i) => ({ ...method, points: along.map((other) => point(other, i)) }))
+      .filter((_, i) => boxes[i].checked);
+    const lines = ticked.filter((line) => line.points.some(({ value }) => !Number.isNaN(value)));
+    const xLabel = capitalised(factors[axis]?.title ?? "");
+    const isBounded = metric.percent && lines.every((line) => !line.points.some(({ value }) => Math.abs(value) > 1));
+    const beyond = plot.draw(part("plot"), {
       levels,
+      chosen: along.indexOf(cell),
       lines,
       xLabel,
-      yLabel: words(series.metric) + (series.interval === null ? "" : ` (${series.interval})`),
-      reference: /coverage/.test(series.metric) ? 0.95 : /bias/.test(series.metric) ? 0 : NaN,
-      logarithmic: chosen(selects.scale) === "logarithmic",
+      yLabel: capitalised(metric.title) + (interval === null ? "" : `, ${intervalSelect.selectedOptions[0].text}`),
+      reference: metric.reference ?? NaN,
+      scale: scaleSelect.value === "typical" && isBounded ? "linear" : scaleSelect.value,
+      format: (value) => format(value, metric.percent),
     });
-    showValues(xLabel, levels, lines);
-
-    const empty = all.filter((line) => !lines.includes(line)).map((line) => line.name);
-    const held = lines.flatMap((line) => line.points).filter(({ value }) => !Number.isNaN(value));
+    const row = (tag, texts) => element("tr", {}, ...texts.map((text) => element(tag, {}, text)));
+    const values = (line) => row("td", [line.name, ...line.points.map(({ value }) => format(value, metric.percent))]);
+    part("values").replaceChildren(
+      element("thead", {}, row("th", [xLabel, ...levels])),
+      element("tbody", {}, ...lines.map(values)),
+    );
+    part("values").style.setProperty("--columns", levels.length + 2);
+    const empty = ticked.filter((line) => !lines.includes(line)).map((line) => line.name);
     const remarks = [
-      moved.length && `That scenario was not run, so ${moved.map((f) => words(f.name)).join(" and ")} changed.`,
       !ticked.length && "Choose at least one method.",
-      empty.length && `No result here for ${empty.join(", ")}.`,
-      drawn < held.length && "Values of zero or less are left off the logarithmic scale.",
+      empty.length && `No result here for ${joined(empty)}.`,
+      beyond.length && `Arrows mark values off the scale, of ${joined(beyond)}.`,
     ];
-    part("status").textContent = remarks.filter(Boolean).join(" ");
+    part("remarks").textContent = remarks.filter(Boolean).join(" ");
   }
 
+  function keepView() {
+    const view = [...selects].filter(([, select]) => select.options.length > 1).map(([key, select]) => [key, select.value]);
+    const ticked = boxes.filter((box) => box.checked).map((box) => box.value);
+    for (const name of ticked.length ? ticked : [""]) view.push(["method", name]);
+    view.push(["sort", sort], ["order", direction > 0 ? "up" : "down"]);
+    address.keep(view, { fragment: "explorer" });
+  }
+
+  // `event` is absent when the view comes from the address.
   async function update(event) {
     const request = ++latestRequest;
-    const series = chosenSeries();
-    part("plot").setAttribute("aria-busy", "true");
+    const chosen = chosenSeries();
+    part("results").ariaBusy = "true";
     try {
-      const data = await load(index.series.indexOf(series));
-      if (request === latestRequest) show(series, data, event?.target);
+      const data = await Promise.all([
+        load(chosen.metric, chosen.interval),
+        chosen.metric === "failed" ? null : load("failed", null),
+        chosen.metric === "coverage" || chosen.interval === null ? null : load("coverage", chosen.interval),
+      ]);
+      if (request !== latestRequest) return;
+      const [point, failed] = data;
+      const hasResults = (cell) =>
+        methods.some((_, i) => !Number.isNaN(point(cell, i).value) || failed?.(cell, i).value === 1);
+      const cell = nearestCell(hasResults, event?.target);
+      const moved = factors.filter((_, i) => factorSelects[i].selectedIndex !== cells[cell][i]);
+      factorSelects.forEach((select, i) => (select.selectedIndex = cells[cell][i]));
+      const titles = moved.map((factor) => factor.title);
+      part("status").textContent = moved.length ? `That scenario was not run, so ${joined(titles)} changed.` : "";
+      part("results").hidden = false;
+      showRanking(metricIn(chosen.metric, [cell]), cell, data);
+      redraw = () => showPlot(chosen, cell, point, hasResults);
+      redraw();
     } catch (error) {
-      part("plot").replaceChildren();
-      part("status").textContent = error.message;
+      if (request !== latestRequest) return;
+      fail(error.message);
     }
-    if (request === latestRequest) part("plot").setAttribute("aria-busy", "false");
+    part("results").ariaBusy = "false";
+    if (event) keepView();
   }
 
-  function open(description) {
-    index = description;
-    const { start, factors, methods, series } = index;
-    if (!series.length) return (part("status").textContent = "This run has no results.");
-    const distinct = (field) => [...new Set(series.map((s) => s[field]))].filter((v) => v !== null);
-    const varying = factors.filter((factor) => factor.levels.length > 1);
-    const axes = (varying.length ? varying : factors).map((factor) => factor.name);
-    selects.metric = addSelect("metric", "metric", distinct("metric"), start.metric);
-    selects.interval = addSelect("interval", "interval", distinct("interval"), start.interval);
-    selects.axis = addSelect("axis", "horizontal axis", axes, start.axis ?? "k");
-    selects.scale = addSelect("scale", "vertical scale", ["linear", "logarithmic"]);
-    factorSelects = factors.map(({ name, levels }) => addSelect(name, words(name), levels, start[name]));
-
-    const preferred = (start.methods ?? []).filter((method) => methods.includes(method));
-    const first = preferred.length ? preferred : methods.slice(0, 6);
-    boxes = methods.map((value) => element("input", { type: "checkbox", value, checked: first.includes(value) }));
-    const button = (label, checked) => {
-      const onclick = () => {
-        for (const box of boxes) box.checked = checked;
-        update();
-      };
-      return element("button", { type: "button", onclick }, label);
-    };
-    const labels = boxes.map((box) => element("label", {}, box, ` ${box.value}`));
-    part("methods").append(...labels, button("All", true), button("None", false));
-    part("form").addEventListener("change", update);
+  function restore(view) {
+    part("form").reset();
+    for (const [key, select] of selects) {
+      if ([...select.options].some((option) => option.value === view.get(key))) select.value = view.get(key);
+    }
+    for (const box of view.has("method") ? boxes : []) box.checked = view.getAll("method").includes(box.value);
+    sort = ["name", "value", "error", "coverage", "failed"].includes(view.get("sort")) ? view.get("sort") : "rank";
+    direction = view.get("order") === "down" ? -1 : 1;
     update();
   }
 
-  return { open, receive: (number, text) => arrivals.get(number)(text) };
+  part("form").hidden = false;
+  part("form").addEventListener("change", update);
+  addEventListener("resize", () => part("results").hidden || redraw());
+  address.follow(restore);
 })();

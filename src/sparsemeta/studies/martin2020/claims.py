@@ -390,7 +390,7 @@ CLAIMS = (
           control=swap("hksj", "mkh", "interval")),
 
     claim("Section 8.7.2", "With very rare events and more than 10 studies, most estimators have "
-          "full power, and MM has less.",
+          "full power (the share of intervals with a half-width under 2), and MM has less.",
           *(check(quantity, 0.99, risk=VERY_RARE, sizes=COVERAGE_SIZES, k=over(10), interval="wald")
             for check, quantity in ((more, middle("power", EXISTING)), (less, of("power", "MM")))),
           control=swap("MM", "DL")),

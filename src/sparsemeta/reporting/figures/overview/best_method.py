@@ -19,16 +19,20 @@ from sparsemeta.reporting.figures.labels import (
     Spec,
     capitalised,
     column_title,
+    footnotes,
     level_heading,
     level_name,
     listed,
+    method_of,
 )
 from sparsemeta.reporting.figures.overview.frames import combinations, error, levels
 from sparsemeta.reporting.figures.selection import Key
-from sparsemeta.reporting.figures.style import BLACK, FAMILIES, INK, Style, series_styles
+from sparsemeta.reporting.figures.series import method_styles
+from sparsemeta.reporting.figures.style import BLACK, FAMILIES, INK, Style
+from sparsemeta.reporting.ranking import LEAST_FITTED
+from sparsemeta.reporting.result_rows import records
 from sparsemeta.support.wording import joined
 
-LEAST_FITTED = 0.8  # a method that fails more often is judged on the easy data sets alone
 _Z = 1.96
 _ROW, _WIDEST, _BAND = 0.165, 0.5, 0.17  # inches: a cell's height and width, a block's heading
 
@@ -46,7 +50,9 @@ def winners(spec: Spec, frame: pd.DataFrame) -> pd.DataFrame:
         scenario=frame.groupby(scenario, observed=True, dropna=False).ngroup(),
         error=error(spec, frame).round(12),
         place=frame["method"].map(order).astype(int),
-        family=frame["method"].map(lambda method: FAMILIES.get(method, method)).astype(str),
+        family=frame["method"]
+        .map(lambda name: FAMILIES.get(method_of(spec, name), name))
+        .astype(str),
     )
     most_fits = frame.groupby("scenario")["n"].transform("max")
     eligible = frame[np.isfinite(frame["error"]) & (frame["n"] >= LEAST_FITTED * most_fits)]
@@ -63,9 +69,9 @@ def draw(spec: Spec, frame: pd.DataFrame) -> Figure:
     down, across, over = (listed(spec.get(key)) for key in ("rows", "columns", "over"))
     rows, columns = combinations(spec, frame, down), combinations(spec, frame, across)
     tiles = combinations(spec, frame, over) if over else [()]
-    styles, best = series_styles(levels(spec, frame, "method")), winners(spec, frame)
+    styles, best = method_styles(spec, levels(spec, frame, "method")), winners(spec, frame)
     cells: dict[tuple[Key, Key], Tiles] = defaultdict(dict)
-    for won in best.to_dict("records"):
+    for won in records(best):
         row, column, tile = (tuple(won[name] for name in part) for part in (down, across, over))
         cells[row, column][tile] = won["method"], won["clear"]
 
@@ -87,8 +93,8 @@ def draw(spec: Spec, frame: pd.DataFrame) -> Figure:
             canvas.text(left - 0.05, canvas.top + _ROW / 2, labels[row], SMALL, ha="right")
             canvas.top += _ROW
     canvas.top += 0.12
-    canvas.legend(_legend(Counter(best["method"]), styles))
-    canvas.paragraph(_key(spec, over, len(tiles), len(best)))
+    canvas.legend(_legend(spec, Counter(best["method"]), styles))
+    canvas.paragraph(footnotes(spec, _key(spec, over, len(tiles), len(best))))
     return canvas.finish()
 
 
@@ -144,13 +150,13 @@ def _tint(colour: str) -> FloatArray:
     return 0.12 + 0.88 * np.array(to_rgb("#707070" if colour == BLACK else colour))
 
 
-def _legend(wins: Counter[str], styles: Mapping[str, Style]) -> Legend:
+def _legend(spec: Spec, wins: Counter[str], styles: Mapping[str, Style]) -> Legend:
     groups = defaultdict(list)
     for method, style in styles.items():
         if wins[method]:
             share = wins[method] / wins.total()
             label = f"{method} {share:.0%}" if share > 0.005 else f"{method} <1%"
-            family = capitalised(FAMILIES.get(method, "other"))
+            family = capitalised(FAMILIES.get(method_of(spec, method), "other"))
             groups[family].append((label, replace(style, line="none")))
     return groups
 
@@ -163,9 +169,10 @@ def _key(spec: Spec, over: list[str], tiles: int, scenarios: int) -> str:
             f"A cell has {tiles} tiles, for the combinations of {factors} in reading order. "
             "A tile's colour is its best method's family; the marker is the commonest winner."
         )
+    where = " in most of its tiles" if tiles > 1 else ""
     return (
         f"{key} It is black if the lead over every other family exceeds {_Z} Monte Carlo errors"
-        f"{' in most of its tiles' * (tiles > 1)}, else white. A method needs {LEAST_FITTED:.0%} "
+        f"{where}, else white. A method needs {LEAST_FITTED:.0%} "
         "as many fits as any other to win, and a tie goes to the first in the legend. "
         f"Percentages are shares of this run's {scenarios:,} scenarios."
     )

@@ -13,7 +13,14 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from sparsemeta.reporting.figures.canvas import MARGIN, SMALL, Canvas, text_width
-from sparsemeta.reporting.figures.labels import Spec, capitalised, column_title, level_name, listed
+from sparsemeta.reporting.figures.labels import (
+    Spec,
+    capitalised,
+    column_title,
+    footnotes,
+    level_name,
+    listed,
+)
 from sparsemeta.reporting.figures.overview.frames import error, levels
 from sparsemeta.reporting.figures.style import FAMILIES, INK, MUTED
 from sparsemeta.reporting.tables import MISSING, Table
@@ -133,5 +140,5 @@ def draw(spec: Spec, frame: pd.DataFrame) -> Figure:
             canvas.text(x, bottom + 0.05, name, 6.5, rotation=90, ha="right")
         left += width + _GAP
     canvas.top = bottom + max(text_width(name, 6.5) for name in titles) + 0.15
-    canvas.paragraph(f"{_METHOD} {spec['caption']}")
+    canvas.paragraph(footnotes(spec, f"{_METHOD} {spec['caption']}"))
     return canvas.finish()

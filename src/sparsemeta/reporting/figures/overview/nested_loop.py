@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
-from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -13,10 +12,18 @@ from matplotlib.figure import Figure
 from sparsemeta.reporting.figures.canvas import SMALL, Canvas
 from sparsemeta.reporting.figures.entries import layout_columns
 from sparsemeta.reporting.figures.facets import Facets
-from sparsemeta.reporting.figures.labels import Spec, capitalised, column_title, level_name, listed
+from sparsemeta.reporting.figures.labels import (
+    Spec,
+    capitalised,
+    column_title,
+    footnotes,
+    level_name,
+    listed,
+)
 from sparsemeta.reporting.figures.panels import Grid
 from sparsemeta.reporting.figures.selection import Row
 from sparsemeta.reporting.figures.style import GRID, MUTED, RULE, Style
+from sparsemeta.reporting.result_rows import records
 
 _STRIP, _RUNG = 0.78, 0.13  # inches: the least height of a panel, and that of a factor's key
 
@@ -47,7 +54,7 @@ def draw(spec: Spec, frame: pd.DataFrame) -> Figure:
     for column in range(len(facets.along)):
         _rung(grid, column)
     canvas.top += 0.08
-    grid.explain(spec["caption"])
+    grid.explain(footnotes(spec, spec["caption"]))
     return canvas.finish()
 
 
@@ -55,7 +62,7 @@ def medians(spec: Spec, frame: pd.DataFrame) -> list[Row]:
     """A row for each step of each line: the median over the levels of the columns in `over`."""
     keys = [column for column in layout_columns(spec) if column not in listed(spec.get("over"))]
     groups = frame.groupby(list(dict.fromkeys([*keys, "metric"])), observed=True, dropna=False)
-    return cast(list[Row], groups[spec["y"]].median().reset_index().to_dict("records"))
+    return records(groups[spec["y"]].median().reset_index())
 
 
 def _plain_lines(styles: Sequence[Style]) -> list[Style]:

@@ -1,6 +1,7 @@
 """Zipper plots (Morris, White and Crowther 2019): every interval, ranked by how far it misses."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,13 +9,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from sparsemeta.core.arrays import BoolArray, FloatArray
-from sparsemeta.reporting.figures.canvas import MARGIN, SMALL, Canvas
+from sparsemeta.reporting.figures.canvas import MARGIN, SMALL, Canvas, line_height, wrapped
 from sparsemeta.reporting.figures.labels import Spec, capitalised, level_heading, listed
 from sparsemeta.reporting.figures.scales import number, round_ticks
 from sparsemeta.reporting.figures.selection import Key
 from sparsemeta.reporting.figures.style import GRID, INK, MUTED, RED, SKY, Style
 
 _LEFT, _GAP, _HEIGHT = 0.52, 0.09, 1.35  # inches
+_MOST_ACROSS = 6  # panels
 _SHOWN = 90  # percent of a panel's limits that the axis must hold
 
 
@@ -41,23 +43,14 @@ def draw(spec: Spec, panels: Mapping[Key, Mapping[Key, Intervals]], level: float
     """`panels` holds the rows of the figure, and in each its columns, both in order."""
     canvas = Canvas(spec["heading"])
     columns = list(dict.fromkeys(column for row in panels.values() for column in row))
-    pitch = (canvas.width - _LEFT - MARGIN + _GAP) / len(columns)
+    across = math.ceil(len(columns) / math.ceil(len(columns) / _MOST_ACROSS))
+    width = (canvas.width - _LEFT - MARGIN + _GAP) / across - _GAP
     for row_key, row in panels.items():
         if heading := capitalised(level_heading(spec, listed(spec.get("rows")), row_key)):
             canvas.text(_LEFT, canvas.top + 0.07, heading, weight="bold")
             canvas.top += 0.15
-        top, span = canvas.top + 0.15, _span(row)
-        canvas.text(MARGIN + 0.06, top + _HEIGHT / 2, "Centile", rotation=90, ha="center")
-        for column, intervals in row.items():
-            left = _LEFT + columns.index(column) * pitch
-            name = level_heading(spec, listed(spec.get("columns")), column)
-            canvas.text(left, top - 0.07, name, 7)
-            covered = f"{intervals.covers.mean():.1%}"
-            canvas.text(left + pitch - _GAP, top - 0.07, covered, SMALL, ha="right", color=MUTED)
-            axes = canvas.axes(left, top, pitch - _GAP, _HEIGHT)
-            axes.set_yticks([0, 25, 50, 75, 100 * level] if column == columns[0] else [])
-            _zip(axes, intervals.ranked(), span, level)
-        canvas.top = top + _HEIGHT + 0.2
+        for start in range(0, len(columns), across):
+            _strip(canvas, spec, row, columns[start : start + across], width, level)
     title = spec["axis"].get("title", "confidence limits less the true effect")
     canvas.text((canvas.width + _LEFT) / 2, canvas.top + 0.03, capitalised(title), ha="center")
     canvas.top += 0.18
@@ -65,11 +58,38 @@ def draw(spec: Spec, panels: Mapping[Key, Mapping[Key, Intervals]], level: float
     canvas.legend({"": [(name, Style(c, "s", "none", filled=True)) for name, c in kinds.items()]})
     canvas.paragraph(
         "Each horizontal line is one simulated interval, ranked by its estimate's error relative "
-        "to its half-width. The percentage is the coverage; at the "
-        f"nominal {level:.0%} the colour would change at the dashed line. "
+        "to its half-width. The percentage is the coverage, and a failed fit counts as a miss. "
+        f"At the nominal {level:.0%} the colour would change at the dashed line. "
         f"The widest intervals run off the axis. {spec['caption']}"
     )
     return canvas.finish()
+
+
+def _strip(
+    canvas: Canvas,
+    spec: Spec,
+    row: Mapping[Key, Intervals],
+    columns: Sequence[Key],
+    width: float,
+    level: float,
+) -> None:
+    """Panels side by side, on the scale of their whole row."""
+    names = {
+        column: wrapped(level_heading(spec, listed(spec.get("columns")), column), width - 0.33, 7)
+        for column in columns
+    }
+    top = canvas.top + 0.03 + line_height(7) * max(1, *map(len, names.values()))
+    canvas.text(MARGIN + 0.06, top + _HEIGHT / 2, "Centile", rotation=90, ha="center")
+    for place, column in enumerate(columns):
+        if column not in row:
+            continue
+        left, covered = _LEFT + place * (width + _GAP), f"{row[column].covers.mean():.1%}"
+        canvas.lines(left, canvas.top, names[column], 7)
+        canvas.text(left + width, canvas.top + 0.06, covered, SMALL, ha="right", color=MUTED)
+        axes = canvas.axes(left, top, width, _HEIGHT)
+        axes.set_yticks([] if place else [0, 25, 50, 75, 100 * level])
+        _zip(axes, row[column].ranked(), _span(row), level)
+    canvas.top = top + _HEIGHT + 0.2
 
 
 def _span(row: Mapping[Key, Intervals]) -> float:
