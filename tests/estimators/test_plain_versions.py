@@ -48,6 +48,7 @@ def assert_agree(name, solvers, tables, convention):
 
 @pytest.mark.parametrize(("name", "solvers"), SOLVERS)
 @pytest.mark.parametrize(("k", "convention"), [(3, "standard"), (11, "thesis")])
+@pytest.mark.slow
 def test_random_data(random_tables, name, solvers, k, convention):
     replicates = 8 if name in ("MM", "PMRM", "CLMRM") else 70
     assert_agree(name, solvers, random_tables(16, replicates, k), convention)

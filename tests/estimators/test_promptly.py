@@ -45,12 +45,14 @@ def assert_agree(name, measure, tables):
 
 
 @pytest.mark.parametrize(("name", "measure"), FITS)
+@pytest.mark.slow
 def test_both_ways_agree(name, measure, case, random_tables):
     awkward = (Tables.of(*counts) for counts in AWKWARD.values())
     for tables in case("rosiglitazone_mi"), random_tables(8, 3, 10), *awkward:
         assert_agree(name, measure, tables)
 
 
+@pytest.mark.slow
 def test_the_default_comparison_loads_no_compiler():
     code = (
         "import sys, sparsemeta\n"

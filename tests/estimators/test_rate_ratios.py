@@ -149,3 +149,19 @@ def test_any_other_method_is_refused_with_the_reason(fit, method):
 def test_options_that_need_participants_are_refused(option, reason):
     with pytest.raises(OptionError, match=reason):
         Options("IRR", **option)
+
+
+@pytest.mark.parametrize("method", [method.name for method in FOR_RATES])
+def test_any_rates_give_a_finite_result_or_say_why_not(fit, method):
+    rng = np.random.default_rng(3)
+    for k in (1, 2, 6):
+        unit = 10 ** rng.uniform(-4, 7, (30, 1))
+        t1, t2 = rng.lognormal(0, 1, (2, 30, k))
+        rate = 10 ** rng.uniform(-1, 2.5, (30, 1))
+        a, c = rng.poisson(rate * np.array([t1 * rng.lognormal(0, 0.5, t1.shape), t2]))
+        found = fit(method, Tables.of(a, t1 * unit, c, t2 * unit), "standard", measure="IRR")
+        valid = ~found.failed
+        assert np.isfinite(found.estimate[valid]).all()
+        assert (np.isfinite(found.se[valid]) & (found.se[valid] > 0)).all()
+        assert all(found.note[~valid])
+        assert k == 1 or valid.mean() > 0.5

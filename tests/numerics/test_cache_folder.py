@@ -2,12 +2,15 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 SHOW = (
     "from sparsemeta.numerics.compiler import FingerprintLocator as Locator;"
     "print(Locator('sparsemeta.estimators.one_stage.mixture', '').get_cache_path())"
 )
 
 
+@pytest.mark.slow
 def test_each_kind_of_cpu_has_its_own_folder(tmp_path):
     def folder(name, features):
         chosen = {"NUMBA_CPU_NAME": name, "NUMBA_CPU_FEATURES": features}

@@ -21,6 +21,7 @@ FITS = dict(list(pd.read_csv(REFERENCE / "as_run_fits.csv").groupby("method")))
 
 
 @pytest.mark.parametrize("label", FITS)
+@pytest.mark.slow
 def test_every_fit_and_failure_is_that_of_r(fit, label):
     method, _, rule = label.partition("-")
     theirs = FITS[label]

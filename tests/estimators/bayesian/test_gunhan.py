@@ -52,6 +52,7 @@ def plain_posterior(tables):
 
 
 @pytest.mark.parametrize("name", SETS)
+@pytest.mark.slow
 def test_the_posterior_matches_plain_sums(fit, name):
     ours = fit("Gunhan", SETS[name], "standard", measure="OR")
     for fields, values in plain_posterior(SETS[name]).items():

@@ -44,6 +44,7 @@ def check_against_enumeration(trials, options):
 
 
 @pytest.mark.parametrize("options", ONE_TABLE_AT_A_TIME)
+@pytest.mark.slow
 def test_it_is_the_mean_of_q_under_every_correction(options):
     check_against_enumeration([(4, 0.3, 6, 0.3), (5, 0.1, 3, 0.1)], options)
     check_against_enumeration([(2, 0.5, 3, 0.2), (9, 0.8, 2, 0.5), (3, 0.2, 4, 1 / 17)], options)

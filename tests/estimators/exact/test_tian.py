@@ -84,6 +84,7 @@ def test_vast_arms_give_what_smaller_ones_do_for_each_participant(fit, size):
     assert limits(size) == pytest.approx(limits(1e5), abs=0.02)
 
 
+@pytest.mark.slow
 def test_vast_arms_with_common_events_give_the_normal_interval(fit):
     tables = Tables.of([50_020_000], 1e8, [50_000_000], 1e8)
     found, half_width = fit("Tian", tables, "standard", measure="RD"), 1.96 * (0.5 / 1e8) ** 0.5

@@ -51,6 +51,7 @@ def random_height(trial, theta, tau, alpha, sigma):
         (random_intercepts, random_height, [-1.0, 3.0, -2.0, 1.5]),
     ],
 )
+@pytest.mark.slow
 def test_a_kernel_gives_the_plain_likelihood_and_its_derivatives(kernel, plain, point):
     trials = distinct_trials(Tables.of(*TRIALS.T), skip_double_zero=True)
     height, gradient, information = kernel.evaluate(

@@ -41,6 +41,7 @@ def awkward(replicates, k, largest_arm):
     ("replicates", "k", "largest_arm"),
     [(60, 2, 30), (60, 2, 2000), (60, 5, 200), (8, 100, 100), (6, 3, 2_000_000)],
 )
+@pytest.mark.slow
 def test_a_fit_is_coherent_or_fails_with_a_reason(method, replicates, k, largest_arm):
     fit = fitted(method, awkward(replicates, k, largest_arm))
     assert not (fit.status == Status.NOT_CONVERGED).any()

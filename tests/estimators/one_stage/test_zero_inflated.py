@@ -27,6 +27,7 @@ def plain_height(tables, theta, psi, alpha, sigma):
 @pytest.mark.parametrize(
     "data", ["crbsi", "albumin", "rosiglitazone_mi", INFLATED, SPREAD, TWO_PEAKS]
 )
+@pytest.mark.slow
 def test_the_fit_matches_brute_force(fit, case, data):
     tables = case(data) if isinstance(data, str) else data
 
