@@ -60,7 +60,7 @@ def test_p_values_are_adjusted_over_the_outcomes_that_have_one(five):
 def test_the_text_names_the_finding_and_marks_the_warning(five):
     text = " ".join(five.summary().split())
     assert "more events with treatment than with control for 'Event 0'." in text
-    assert "it stays below 0.05 for 'Event 0'." in text
+    assert "Adjusted for the 4 tests, p stays below 0.05 for 'Event 0'." in text
     letter = re.search(r"Warning \((\w)\): No trial has an event", text)[1]
     assert f"Event 1 6 0/2,960 0/2,960 not estimable not estimable {letter}" in text
     assert "Comparison of methods" not in text

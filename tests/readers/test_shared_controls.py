@@ -95,3 +95,16 @@ def test_a_row_for_each_arm():
     text = "study,arm,r,n\nX 1 mg,drug,1,9\nX 1 mg,placebo,2,8\nX 2 mg,drug,3,7\nX 2 mg,placebo,2,8"
     assert read(text)[0].cautions
     assert counts(read(text, merge_arms=True)[0]) == [[4], [16], [2], [8]]
+
+
+def test_arms_in_several_subgroups_of_a_review_can_be_merged():
+    text = (
+        "Analysis group,Analysis number,Analysis name,Subgroup,Study,"
+        "Experimental cases,Experimental N,Control cases,Control N\n"
+        "1,1,Rash,Low dose,Lee 2001,1,50,3,40\n1,1,Rash,High dose,Lee 2001,2,60,3,40\n"
+        "1,1,Rash,High dose,Kim 2005,4,70,5,80"
+    )
+    with pytest.raises(InputError, match="--merge-arms"):
+        read(text)
+    (row,) = sparsemeta.fit(io.StringIO(text), "MH", merge_arms=True).rows(table="outcomes")
+    assert [row[name] for name in ("k", "ai", "n1i", "ci", "n2i")] == [2, 7, 180, 8, 120]

@@ -19,6 +19,7 @@ class AbsoluteEffect:
     risk: Triple  # with treatment
     difference: Triple  # treatment less control
     is_capped: bool  # the effect or a limit would put the risk outside 0 to 1
+    is_rate: bool  # the risks are then events per unit of time
 
     @classmethod
     def of(cls, estimate: Estimate, baseline: float) -> "AbsoluteEffect":
@@ -30,11 +31,14 @@ class AbsoluteEffect:
         risks = np.clip(implied, 0, most)
         differences = np.round(risks - baseline, 15) if measure.is_ratio else effects
         is_capped = bool(((implied < 0) | (implied > most)).any())
-        return cls(baseline, tuple(risks.tolist()), tuple(differences.tolist()), is_capped)
+        risk, difference = tuple(risks.tolist()), tuple(differences.tolist())
+        return cls(baseline, risk, difference, is_capped, measure.has_person_time)
 
     def as_row(self) -> dict[str, float]:
         """`nnt` is positive if treatment prevents events, and negative if it adds them."""
         needed = [-1 / change if change else math.inf for change in self.difference]
+        if self.is_rate:  # it would be an amount of time, and not a number of people
+            needed = [math.nan] * len(needed)
         triples = {"risk": self.risk, "difference": self.difference, "nnt": needed}
         return {"baseline_risk": self.baseline} | {
             name + end: value

@@ -57,19 +57,22 @@ def in_order(outcomes: Sequence[Outcome], order: str | None) -> list[Outcome]:
         return list(outcomes)
     if order == "name":
         return sorted(outcomes, key=lambda outcome: outcome.name.casefold())
-    rank = {"evidence": _evidence, "effect": _effect}[order]
+    rank = _evidence if order == "evidence" else _effect
     return sorted(outcomes, key=lambda outcome: rank(outcome.answers[0].estimate))
 
 
-def _evidence(estimate: Estimate) -> float:
+def _evidence(estimate: Estimate) -> tuple[bool, float]:
     """The strongest first, in either direction."""
     p = estimate.p
     if estimate.p_kind == "posterior":
         p = 2 * min(p, 1 - p)
-    return math.inf if math.isnan(p) else p
+    return _lacking_last(p)
 
 
 def _effect(estimate: Estimate) -> tuple[bool, float]:
     """The greatest excess of events first."""
-    is_lacking = math.isnan(estimate.estimate)
-    return is_lacking, 0.0 if is_lacking else -estimate.estimate
+    return _lacking_last(-estimate.estimate)
+
+
+def _lacking_last(value: float) -> tuple[bool, float]:
+    return (True, 0.0) if math.isnan(value) else (False, value)

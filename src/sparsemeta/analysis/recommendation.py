@@ -34,6 +34,8 @@ class Recommendation:
 
 def recommend(batch: Batch, fit_of: Callable[[Method], Fit]) -> Recommendation:
     """The table's first choice that can be fitted, taking heterogeneity to be present."""
+    if batch.options.effect.has_person_time:
+        return Recommendation(None, "It goes by risks and arm sizes, which person-time lacks.")
     if batch.has_no_contrast[0] or batch.kept_counts.sum() < 2:
         return Recommendation(None, "These data hold no information on heterogeneity.")
     tables = batch.tables.map(lambda column: column[batch.kept_counts])

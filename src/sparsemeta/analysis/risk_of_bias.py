@@ -73,7 +73,7 @@ class RiskOfBias:
             if unknown and any(judgements):  # with no judgement at all, it is a score or a comment
                 warnings.append(f"{fault} That column was not used.")
             elif any(judgements):
-                domains.append(Domain(_NAME.sub("", heading).strip(" _.:-()"), judgements))
+                domains.append(Domain(_domain_in(heading), judgements))
         return cls(tuple(domains), tuple(warnings))
 
     @property
@@ -90,6 +90,12 @@ class RiskOfBias:
             if any(each and each.level == "high" for each in ([whole] if whole else row)):
                 found.append(place)
         return found
+
+
+def _domain_in(heading: str) -> str:
+    """`Blinding`, whether of `Risk of bias: Blinding`, `RoB (Blinding)` or `Blinding (RoB)`."""
+    name = _NAME.sub("", heading).replace("()", "").strip(" _.:-")
+    return name[1:-1] if re.fullmatch(r"\([^()]*\)", name) else name
 
 
 def rank_of(cell: str) -> int | None:

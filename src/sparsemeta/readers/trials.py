@@ -49,7 +49,13 @@ class TrialSet:
     @property
     def subgroups(self) -> tuple[str, ...] | None:
         """Each trial's subgroup in RevMan, if every trial has one."""
-        found = self.column("subgroup", blanks=True) if self.review else ()
+        if not self.review:
+            return None
+        column = self.sheet.require("subgroup")
+        # Merged arms may come from several subgroups, which then no longer divide the trials.
+        if any(len({row[column] for row in rows}) > 1 for rows in self.rows):
+            return None
+        found = self.column("subgroup", blanks=True)
         return found if found and all(found) else None
 
     @property

@@ -63,7 +63,7 @@ def time_cautions(
     if not vague:
         remedy = "For the rate ratio, add each arm's total person-time and give --measure IRR."
     cautions: dict[str, str] = {
-        group: UnequalFollowUp(f"{_how_unequal(found)}, by {columns}. {_UNFAIR} {remedy}")
+        group: UnequalFollowUp(f"{_how_unequal(found)} (see {columns}). {_UNFAIR} {remedy}")
         for group, found in gaps.items()
         if max(map(abs, found)) > _UNEQUAL
     }

@@ -29,7 +29,7 @@ _INTERVALS = {"credible": "credible", "exact": "exact confidence", "mid-p": "mid
 
 def answer_paragraphs(outcome: Outcome) -> list[str]:
     """The first is the headline."""
-    paragraphs: list[str] = list(outcome.objections)
+    paragraphs = [f"Warning: {objection}" for objection in outcome.objections]
     if not outcome.request.asks_both:
         return [*paragraphs, _named_answer(outcome)]
     paragraphs.append(opening(outcome))

@@ -9,8 +9,8 @@ from sparsemeta.analysis.meta_analysis import MetaAnalysis
 from sparsemeta.analysis.outcome import Outcome
 from sparsemeta.analysis.report.sections import Section, Table
 from sparsemeta.analysis.report.words import (
-    CORRECTIONS,
     INTERVAL_NAMES,
+    correction_words,
     effect_and_limits,
     failure_text,
     p_clause,
@@ -171,7 +171,7 @@ def _reasons(ours: Answer, review: Review, method: Method | None) -> Iterator[st
     ):
         handling = f"{lead.name} uses the counts as they are"
         if lead.uses_correction:
-            handling = f"for {lead.name}, {CORRECTIONS[options.correction_name]}"
+            handling = f"for {lead.name}, {correction_words(options)}"
         yield (
             f"Of these trials, {count} {'has' if count == 1 else 'have'} an empty cell. RevMan "
             "adds 0.5 to such a table, and leaves trials with no events out of a ratio; "

@@ -4,10 +4,9 @@ They must not mislead a reader who goes no further.
 """
 
 from sparsemeta.analysis.outcome import Outcome
-from sparsemeta.analysis.report.words import p_clause, span_text
+from sparsemeta.analysis.report.words import events_text, p_clause, span_text
 from sparsemeta.support.wording import joined
 
-_EVENTS = {-1: "fewer events", 1: "more events"}
 _FEW = {2: "Two", 3: "Three", 4: "Four"}  # too few trials to measure heterogeneity by
 _SAME = "The same is to be expected on average across settings"
 _NARROW = 0.2  # a p-value over this share of 1 - level is only just significant
@@ -31,6 +30,10 @@ def _without_answer(outcome: Outcome) -> str:
     return "No method gives an estimate for these trials."
 
 
+def _events(outcome: Outcome, direction: int) -> str:
+    return events_text(outcome.measure, direction)
+
+
 def _arms(outcome: Outcome) -> str:
     return "with {} than with {}".format(*outcome.arms)
 
@@ -45,14 +48,14 @@ def _narrowly(outcome: Outcome) -> str:
 def _lone_finding(outcome: Outcome) -> str:
     trial = "This trial" if outcome.trials.tables.k == 1 else "The one trial with events"
     if direction := outcome.these_trials.direction:
-        return f"{trial} found {_EVENTS[direction]} {_arms(outcome)}{_narrowly(outcome)}."
+        return f"{trial} found {_events(outcome, direction)} {_arms(outcome)}{_narrowly(outcome)}."
     return f"{trial} does not show whether events are more or less frequent {_arms(outcome)}."
 
 
 def _every_trial(outcome: Outcome, direction: int) -> str:
     k = outcome.trials.tables.k
     every = "Both" if k == 2 else f"All {k:,}"
-    return f"{every} trials found {_EVENTS[direction]} {_arms(outcome)}"
+    return f"{every} trials found {_events(outcome, direction)} {_arms(outcome)}"
 
 
 def _finding(outcome: Outcome) -> str:
@@ -61,7 +64,9 @@ def _finding(outcome: Outcome) -> str:
         return f"{_every_trial(outcome, shared)}."
     together = f"Taken together, these {outcome.trials.tables.k:,} trials"
     if direction:
-        return f"{together} found {_EVENTS[direction]} {_arms(outcome)}{_narrowly(outcome)}."
+        return (
+            f"{together} found {_events(outcome, direction)} {_arms(outcome)}{_narrowly(outcome)}."
+        )
     return f"{together} do not show whether events are more or less frequent {_arms(outcome)}."
 
 
@@ -71,7 +76,7 @@ def _elsewhere(outcome: Outcome) -> str:
     if mean.direction and not found:
         return (
             "Their average across settings, which gives the trials more equal weights, does point "
-            f"to {_EVENTS[mean.direction]}."
+            f"to {_events(outcome, mean.direction)}."
         )
     if not found:
         limits = span_text(here, here.ci_low, here.ci_high)
@@ -81,7 +86,7 @@ def _elsewhere(outcome: Outcome) -> str:
             return f"{_SAME}, and in a new one."
         return f"{_SAME}, though perhaps not in every one."
     if mean.direction:
-        return f"Yet their average across settings points to {_EVENTS[mean.direction]}."
+        return f"Yet their average across settings points to {_events(outcome, mean.direction)}."
     if few := _FEW.get(outcome.trials.tables.k):
         return f"{few} trials can't show how large the effect is on average elsewhere."
     return "They leave open whether that holds on average across settings."
@@ -98,12 +103,14 @@ def _size_conflict(outcome: Outcome) -> str:
         if outcome.tally.shared_direction:
             both = _every_trial(outcome, large.direction)
         else:
-            both = f"Large and small trials alike found {_EVENTS[large.direction]} {_arms(outcome)}"
+            events = _events(outcome, large.direction)
+            both = f"Large and small trials alike found {events} {_arms(outcome)}"
         size = "smaller" if abs(large.estimate) < abs(small.estimate) else "larger"
-        return f"{both}, but they disagree on how many: {largest} found a {size} effect."
+        extent = "how far" if outcome.measure.has_person_time else "how many"
+        return f"{both}, but they disagree on {extent}: {largest} found a {size} effect."
     if not (large.direction or small.direction):
         return "The large and the small trials disagree, and point in opposite directions."
-    findings = {0: "no clear difference", **_EVENTS}
+    findings = {0: "no clear difference", -1: _events(outcome, -1), 1: _events(outcome, 1)}
     first, second = findings[large.direction or 0], findings[small.direction or 0]
     if small.direction:
         second += f" {_arms(outcome)}"
@@ -121,7 +128,7 @@ def _conflict(outcome: Outcome) -> str:
         return ""
     if shared := tally.shared_direction:
         return f"{_every_trial(outcome, shared)}, but they disagree on the size of the effect."
-    counts = {_EVENTS[-1]: tally.fewer, _EVENTS[1]: tally.more}
+    counts = {_events(outcome, -1): tally.fewer, _events(outcome, 1): tally.more}
     findings = [f"{count:,} found {finding}" for finding, count in counts.items() if count]
     if not findings:
         return "The trials disagree by more than chance explains, though none is clear alone."
@@ -133,12 +140,14 @@ def _conflict(outcome: Outcome) -> str:
 
 def _despite_conflict(outcome: Outcome) -> str:
     here, mean = outcome.these_trials.direction, outcome.across_settings.direction
-    together = f"Taken together they found {_EVENTS[here] if here else 'no clear difference'}"
+    together = (
+        f"Taken together they found {_events(outcome, here) if here else 'no clear difference'}"
+    )
     if mean and mean != here:
         cause = "small trials more weight" if outcome.size_conflict else "them more equal weights"
         return (
-            f"{together}, and their average across settings points to {_EVENTS[mean]} only "
-            f"because it gives {cause}."
+            f"{together}, and their average across settings points to {_events(outcome, mean)} "
+            f"only because it gives {cause}."
         )
     if mean:
         return (

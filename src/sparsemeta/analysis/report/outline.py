@@ -52,7 +52,7 @@ def main_parts(outcome: Outcome, scope: Scope) -> Iterator[Part]:
         yield Part(section, "funnel" if has_funnel(outcome) else "")
     if scope.shows("sensitivity", outcome):
         yield Part(explorations.sensitivity_section(outcome))
-    if "priors" in scope.tables or (scope.is_document and outcome.priors):
+    if "priors" in scope.tables or (scope.shows("priors", outcome) and outcome.priors):
         yield Part(explorations.priors_section(outcome))
 
 
@@ -60,7 +60,7 @@ def detail_parts(outcome: Outcome, scope: Scope) -> Iterator[Part]:
     k = outcome.trials.tables.k
     if scope.has_details and (section := summary.further_intervals_section(outcome)):
         yield Part(section)
-    if scope.drawing and 1 < k <= MOST_TRIALS:
+    if scope.draws("cumulative") and 1 < k <= MOST_TRIALS:
         section = explorations.cumulative_section(outcome)
         yield Part(Section(section.title, section.paragraphs), "cumulative")
     elif "cumulative" in scope.tables and not scope.is_document:

@@ -14,6 +14,7 @@ from sparsemeta.analysis.report.units import Units, arm_headings, per_1000
 from sparsemeta.analysis.report.words import (
     SHORT_QUESTIONS,
     effect_and_limits,
+    events_text,
     failure_text,
     p_text,
 )
@@ -139,10 +140,10 @@ def _findings(rows: Sequence[OutcomeRow]) -> str:
     outcomes = [row.outcome for row in rows]
     noun, arms = _noun(outcomes), "with {} than with {}".format(*shared_arms(outcomes))
     clauses: list[str] = []
-    for direction, amount in ((1, "more"), (-1, "fewer")):
+    for direction in (1, -1):
         if found := [row for row in rows if row.first.estimate.direction == direction]:
-            events = f"{amount} events {arms}" if not clauses else amount
-            clauses.append(f"{events} for {_named(found)}")
+            events = events_text(outcomes[0].measure, direction)
+            clauses.append(f"{events if clauses else f'{events} {arms}'} for {_named(found)}")
     unclear = sum(not row.first.estimate.direction for row in rows)
     caveat = "which does not show that there is none"
     if not clauses:
@@ -158,10 +159,9 @@ def _multiplicity(rows: Sequence[OutcomeRow]) -> str:
     outcomes = [row.outcome for row in rows]
     alpha, noun = 1 - outcomes[0].request.options.level, _noun(outcomes)
     tested = _tested(rows)
-    count = len(tested) or sum(row.first.estimate.direction is not None for row in rows)
     chance = (
-        f"The more {noun}s are examined, the more differences appear by chance: with no real "
-        f"effects, up to {count * alpha:.2g} of {count:,} would on average."
+        f"The more {noun}s are examined, the more differences appear by chance, as they do for "
+        f"about {level_text(alpha)} of those with no real effect."
     )
     if not tested:
         return f"{chance} Nothing here is adjusted for that."
@@ -169,10 +169,10 @@ def _multiplicity(rows: Sequence[OutcomeRow]) -> str:
     standing = [row for row in tested if row.p_adjusted < alpha]
     if not alone:
         return chance
-    left = f"it stays below {alpha:g} for {_named(standing)}"
+    left = f"p stays below {alpha:g} for {_named(standing)}"
     if not standing:
-        left = f"none stays below {alpha:g}"
-    return f"{chance} When p is adjusted for their number, {left}."
+        left = f"no p stays below {alpha:g}"
+    return f"{chance} Adjusted for the {len(tested):,} tests, {left}."
 
 
 def _notes(rows: Sequence[OutcomeRow]) -> Iterator[str]:

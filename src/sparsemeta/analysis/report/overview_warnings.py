@@ -7,12 +7,11 @@ from string import ascii_lowercase
 from sparsemeta.analysis.cautions import data_warnings, interval_warnings
 from sparsemeta.analysis.other_priors import prior_warnings, unused_prior_warning
 from sparsemeta.analysis.outcome import Outcome
-from sparsemeta.readers.unused_columns import UnequalFollowUp
 
 
 @dataclass(frozen=True)
 class Marks:
-    urgent: list[str]  # to be read before any number
+    urgent: list[str]  # on the file itself, and so to be read before any number
     footnotes: list[str]
     letters: dict[str, list[str]]  # by outcome
 
@@ -26,16 +25,15 @@ class Marks:
         lettered = 0
         for kind, by_outcome in kinds.items():
             name, warning = next(iter(by_outcome.items()))
-            if len(set(by_outcome.values())) > 1:
-                warning = f"In '{name}', for one: {warning}"
+            example = f", with the figures for '{name}'" if len({*by_outcome.values()}) > 1 else ""
             if len(by_outcome) == len(outcomes):
-                warning = f"Warning on every row: {warning}"
+                warning = f"Warning on every row{example}: {warning}"
             else:
                 letter, lettered = _letter(lettered), lettered + 1
-                warning = f"Warning ({letter}): {warning}"
+                warning = f"Warning ({letter}){example}: {warning}"
                 for name in by_outcome:
                     marks.letters[name].append(letter)
-            (marks.urgent if kind is UnequalFollowUp else marks.footnotes).append(warning)
+            (marks.urgent if isinstance(kind, type) else marks.footnotes).append(warning)
         return marks
 
     def of_outcome(self, outcome: Outcome) -> str:
@@ -43,7 +41,7 @@ class Marks:
 
 
 def _warnings(outcome: Outcome) -> Iterator[tuple[Hashable, str]]:
-    """Those on its answers, each with its kind, and without figures where these are not needed."""
+    """Those on its answers, each with its kind: a caution's class, or else the words themselves."""
     trials, batch = outcome.trials, outcome.batch
     yield from ((type(caution), caution) for caution in trials.cautions)
     found = [warning for warning in data_warnings(trials, batch) if warning not in trials.cautions]

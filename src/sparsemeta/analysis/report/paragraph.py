@@ -20,7 +20,7 @@ from sparsemeta.analysis.report.outline import has_funnel
 from sparsemeta.analysis.report.overview import FALSE_DISCOVERIES
 from sparsemeta.analysis.report.scope import Scope
 from sparsemeta.analysis.report.units import Units
-from sparsemeta.analysis.report.words import CORRECTIONS
+from sparsemeta.analysis.report.words import CORRECTIONS, correction_words
 from sparsemeta.analysis.sensitivity import RISK_OF_BIAS
 from sparsemeta.core.options import Options
 from sparsemeta.estimators.registry import Method, lookup
@@ -141,7 +141,7 @@ def _empty_cells(
     name = options.correction_name
     if corrected := [method.name for method in methods if method.uses_correction]:
         source = f" {cite.bracketed('Sweeting et al. (2004)')}" if name in _OF_SWEETING else ""
-        yield f"For {joined(corrected)}, {CORRECTIONS[name]}{source}."
+        yield f"For {joined(corrected)}, {correction_words(options)}{source}."
     raw = [method.name for method in methods if not method.uses_correction]
     if options.follows_revman and MANTEL_HAENSZEL.name in raw:
         raw.remove(who := MANTEL_HAENSZEL.name)

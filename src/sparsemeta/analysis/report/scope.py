@@ -55,7 +55,7 @@ class Scope:
         return self.details or self.is_document
 
     def shows(self, table: str, outcome: Outcome) -> bool:
-        if not self.has_chapters:
+        if not self.has_chapters or (self.is_brief and table == "priors"):  # a fit for each prior
             return False
         if table in self.tables:
             return True

@@ -10,10 +10,11 @@ from sparsemeta.analysis.meta_analysis import MetaAnalysis
 from sparsemeta.analysis.report.sections import Section, Table
 from sparsemeta.analysis.report.units import Units
 from sparsemeta.analysis.report.words import (
-    CORRECTIONS,
     INTERVAL_NAMES,
     QUESTIONS,
     Side,
+    correction_words,
+    events_text,
     failure_text,
     p_text,
     posterior_tau,
@@ -76,7 +77,7 @@ def estimates_section(analysis: MetaAnalysis, title: str) -> Section:
 def _correction_note(analysis: MetaAnalysis, e: Estimate) -> str:
     is_changed = analysis.is_corrected.any() or analysis.trials.tables.has_zero_cell.any()
     if is_changed and lookup(e.method).uses_correction and not math.isnan(e.estimate):
-        return CORRECTIONS[analysis.request.options.correction_name]
+        return correction_words(analysis.request.options)
     return ""
 
 
@@ -149,7 +150,7 @@ def sparsity_section(analysis: MetaAnalysis) -> Section:
         f"Single-zero trials (no event in one arm): {s.single_zero} ({s.single_zero / s.k:.0%}). "
         f"Double-zero (none in either): {s.double_zero} ({s.double_zero / s.k:.0%})."
     )
-    values = vars(s)
+    values, is_rate = vars(s), analysis.measure.has_person_time
 
     def mean_and_sd(name: str, style: str, scale: float = 1) -> str:
         mean, sd = (scale * values[f"{name}_{part}"] for part in ("mean", "sd"))
@@ -161,12 +162,12 @@ def sparsity_section(analysis: MetaAnalysis) -> Section:
             f"{values[f'{arm}_events']:,}",
             units.size(values[f"{arm}_total"]),
             mean_and_sd(f"{arm}_size", ",.1f"),
-            mean_and_sd(f"{arm}_risk", ".3g", 100),
+            mean_and_sd(f"{arm}_risk", ".3g", 1000 if is_rate else 100),
         ]
         for arm in ("treatment", "control")
     ]
-    quotient = "Rate per 100" if analysis.measure.has_person_time else "Risk in %"
-    header = ["Arm", "Events", units.size_heading, "Size, mean (SD)", f"{quotient}, mean (SD)"]
+    size, quotient = ("Time", "Rate per 1000") if is_rate else ("Size", "Risk in %")
+    header = ["Arm", "Events", units.size_heading, f"{size}, mean (SD)", f"{quotient}, mean (SD)"]
     return Section("Sparsity", [zeros], Table(header, rows))
 
 
@@ -221,9 +222,10 @@ def chance_note(analysis: MetaAnalysis, estimates: Iterable[Estimate]) -> list[s
     if not any(e.p_kind == "posterior" for e in estimates):
         return []
     side = Side(analysis)
+    events = events_text(analysis.measure, 1 if side.is_higher else -1)
     return [
-        f"{side.symbol} is the posterior probability of {'more' if side.is_higher else 'fewer'} "
-        "events with treatment. It is not a p-value."
+        f"{side.symbol} is the posterior probability of {events} with treatment. It is not a "
+        "p-value."
     ]
 
 

@@ -8,7 +8,7 @@ from sparsemeta.analysis.outcome import Outcome
 from sparsemeta.analysis.ratio_diagnostics import diagnose
 from sparsemeta.analysis.report.sections import Section, Table
 from sparsemeta.analysis.report.units import Units
-from sparsemeta.analysis.report.words import CORRECTIONS
+from sparsemeta.analysis.report.words import correction_words
 from sparsemeta.analysis.weights import Weights
 from sparsemeta.core.arrays import FloatArray
 from sparsemeta.support.wording import decimals_for, effect_text, interval_text, level_text
@@ -68,7 +68,7 @@ def trials_section(outcome: Outcome, *, with_diagnostics: bool) -> Section:
     ]
     notes, cites = [weights_note(outcome)], []
     if (outcome.is_corrected & np.isfinite(y)).any():
-        notes.append(f"For the trials' own effects, {CORRECTIONS[options.correction_name]}.")
+        notes.append(f"For the trials' own effects, {correction_words(options)}.")
     if note := double_zero_note(outcome):
         notes.append(note)
     if with_diagnostics and (method := outcome.normal_model):

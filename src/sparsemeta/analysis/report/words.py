@@ -7,6 +7,8 @@ from sparsemeta.analysis.estimates import Estimate
 from sparsemeta.analysis.heterogeneity import QTest
 from sparsemeta.analysis.meta_analysis import MetaAnalysis
 from sparsemeta.core.fit import Status
+from sparsemeta.core.measures import Measure
+from sparsemeta.core.options import Options
 from sparsemeta.support.wording import decimals_for, effect_text
 
 QUESTIONS = {
@@ -50,6 +52,36 @@ CORRECTIONS = {
     "none": "no continuity correction was made, and trials without a finite effect and a positive "
     "variance were left out",
 }
+_TO_ZERO_COUNTS = "was added to both event counts of each trial with no event in an arm"
+_CORRECTIONS_OF_RATES = {  # person-time has no non-events, and is never added to
+    "half": f"0.5 {_TO_ZERO_COUNTS}",
+    "thesis": f"0.5 {_TO_ZERO_COUNTS}",
+    "always": "0.5 was added to both event counts of every trial",
+    "zero-cell": "0.5 was added to each count of no events",
+    "revman": f"0.5 {_TO_ZERO_COUNTS}, and trials with no events at all were left out",
+    "treatment-arm": f"the treatment-arm continuity correction {_TO_ZERO_COUNTS}",
+    "empirical": f"the empirical continuity correction {_TO_ZERO_COUNTS}",
+    "drop": "trials with no event in an arm were left out",
+} | dict.fromkeys(
+    ("double-zero", "double-zero-cell"),
+    "0.5 was added to both event counts of each trial with no events, and trials with events in "
+    "only one arm were left out",
+)
+
+
+def correction_words(options: Options) -> str:
+    """What the continuity correction in force did, as a clause."""
+    name = options.correction_name
+    if options.effect.has_person_time and name in _CORRECTIONS_OF_RATES:
+        return _CORRECTIONS_OF_RATES[name]
+    return CORRECTIONS[name]
+
+
+def events_text(measure: Measure, direction: int) -> str:
+    """What a trial found. An arm with less time can have a higher rate and yet fewer events."""
+    if measure.has_person_time:
+        return f"a {'lower' if direction < 0 else 'higher'} rate of events"
+    return f"{'fewer' if direction < 0 else 'more'} events"
 
 
 def failure_text(e: Estimate) -> str:
