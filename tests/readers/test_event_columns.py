@@ -72,3 +72,17 @@ def test_a_gap_is_named_by_its_own_column_and_costs_only_that_event():
     with pytest.raises(InputError, match=r"row 3 \(B\): 'Dry mouth \(drug\)' is missing"):
         read(text)
     assert read(text, skip_missing=True) == EXPECTED | {"Dry mouth": [[3], [50], [4], [60]]}
+
+
+def test_counts_that_describe_the_patients_do_not_displace_the_outcome():
+    text = "study,ai,n1i,ci,n2i,smokers_t,smokers_c,diabetes_t,diabetes_c\nA,1,50,2,60,9,8,7,6"
+    assert read(text) == {"": [[1], [50], [2], [60]]}
+
+
+def test_each_event_may_have_its_own_totals():
+    text = (
+        "study,Rash events (drug),Rash total (drug),Rash events (placebo),Rash total (placebo),"
+        "Gout events (drug),Gout total (drug),Gout events (placebo),Gout total (placebo)\n"
+        "A,1,50,2,60,3,45,4,55"
+    )
+    assert read(text) == {"Rash": [[1], [50], [2], [60]], "Gout": [[3], [45], [4], [55]]}

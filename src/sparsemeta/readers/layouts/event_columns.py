@@ -10,6 +10,7 @@ from sparsemeta.readers.headings import EVENTS, TOTAL, YEAR, key, quantity, stat
 from sparsemeta.readers.layout import Layout
 from sparsemeta.readers.layouts.arms import choose_arms, holds_fractions
 from sparsemeta.readers.layouts.long import find_arm_column
+from sparsemeta.readers.layouts.wide import find_arms
 from sparsemeta.readers.numbers import is_missing, is_number
 from sparsemeta.readers.person_time import (
     as_time_heading,
@@ -79,10 +80,13 @@ def _beside_each_other(sheet: Sheet, layout: Layout, is_asked: bool) -> dict[str
     arms = _arm_labels(sheet, layout)
     cells: dict[str, dict[str, dict[str, str]]] = defaultdict(lambda: defaultdict(dict))
     names: dict[str, str] = {}
-    for column, heading in enumerate(sheet.header):
-        if (found := _split(heading, arms)) and column != study_column(sheet, layout):
-            arm, rest = found
-            name, held = _event_and_quantity(rest, layout.person_time)
+    parts = [_split(heading, arms) for heading in sheet.header]
+    readings = (_event_and_quantity(part[1], layout.person_time, set()) for part in parts if part)
+    totalled = {key(name) for name, held in readings if held != EVENTS}
+    for column, (heading, part) in enumerate(zip(sheet.header, parts, strict=True)):
+        if part and column != study_column(sheet, layout):
+            arm, rest = part
+            name, held = _event_and_quantity(rest, layout.person_time, totalled)
             if held == TOTAL or (held and _holds_counts(sheet, column, name)):
                 names.setdefault(key(name), name)
                 cells[key(name)][arm][held] = heading
@@ -91,8 +95,8 @@ def _beside_each_other(sheet: Sheet, layout: Layout, is_asked: bool) -> dict[str
     if len(events) < 2:
         return {}
     has_own = any(EVENTS in found for found in sizes.values())
-    if (has_own or any(map(quantity, events))) and not is_asked:
-        # Such a file reads as its `Events` or `Deaths`, and the rest may only describe patients.
+    if not is_asked and (has_own or _reads_as_one_outcome(sheet, layout)):
+        # Beside `Events`, `Deaths` or `ai`, the other columns may only describe the patients.
         sheet.notes.append(f"To analyse each of {listing(events, 5)}, give --by {OUTCOME}.")
         return {}
     treatment, control = choose_arms(arms, layout, sheet.source)
@@ -109,6 +113,13 @@ def _beside_each_other(sheet: Sheet, layout: Layout, is_asked: bool) -> dict[str
                 layout, ai=ai, n1i=n1i, ci=ci, n2i=n2i, control=(), treatment=()
             )
     return layouts
+
+
+def _reads_as_one_outcome(sheet: Sheet, layout: Layout) -> bool:
+    try:
+        return find_arms(sheet, layout) is not None
+    except InputError:
+        return False
 
 
 def _events_and_total(own: dict[str, str], shared: str | None) -> tuple[str | None, str | None]:
@@ -161,8 +172,11 @@ def _split(heading: str, arms: Iterable[str]) -> tuple[str, str] | None:
     return None
 
 
-def _event_and_quantity(text: str, person_time: bool) -> tuple[str, str | None]:
-    """`Nausea` and `Nausea, total` name an event; `N` and `Events` name none."""
+def _event_and_quantity(text: str, person_time: bool, totalled: set[str]) -> tuple[str, str | None]:
+    """`Nausea` and `Nausea, total` name an event; `N` and `Events` name none.
+
+    `Nausea events` is shortened only beside its own total, since `Adverse events` is a whole name.
+    """
     if key(text) in ("death", "deaths", "dead", "died"):
         return text, EVENTS
     if quantity(text) or holds_time(text):
@@ -171,6 +185,8 @@ def _event_and_quantity(text: str, person_time: bool) -> tuple[str, str | None]:
         name, ending = text[: gap.start()], text[gap.end() :]
         if quantity(ending) == TOTAL or holds_time(ending):
             return name, quantity_of(ending, person_time)
+        if key(ending) == EVENTS and key(name) in totalled:
+            return name, EVENTS
     return text, EVENTS
 
 
