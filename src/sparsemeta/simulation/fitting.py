@@ -1,12 +1,13 @@
 """Fitting methods to one cell's stored counts."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from time import perf_counter, process_time
 from typing import Any
 
 from sparsemeta.core.batch import Batch
 from sparsemeta.core.errors import InputError
-from sparsemeta.core.fit import Fit
+from sparsemeta.core.fit import FIELDS, Fit
 from sparsemeta.core.measures import RATE_RATIO
 from sparsemeta.estimators.fitting import estimate
 from sparsemeta.estimators.method import Method
@@ -59,6 +60,8 @@ class Fitter:
                     fits[key], seconds[key] = self._timed_fit(label, method, batch)
                 else:
                     fits[key] = estimate(method, batch)
+                if not method.source:
+                    fits[key] = _without_details(fits[key])
         stored = encoding.from_fits(fits)
         stored.description["seconds"] = seconds
         return stored
@@ -71,3 +74,8 @@ class Fitter:
         clock = perf_counter if is_r else process_time  # R's time is not this process's
         start = clock()
         return estimate(method, batch), clock() - start
+
+
+def _without_details(fit: Fit) -> Fit:
+    """No metric reads such numbers as a mixture's weights, which would be a tenth of the disk."""
+    return replace(fit, values={name: x for name, x in fit.values.items() if name in FIELDS})
