@@ -14,7 +14,15 @@ RUNNING = ExitStack()
 LogHandler.make_display = partial(Display, FORECAST)
 
 
+def drop_default_rate_limit():
+    """Under one, each finished job leaves the scheduler another timer to answer every second."""
+    rate = workflow.scheduling_settings.max_jobs_per_timespan
+    if rate and (rate.max_jobs, rate.timespan) == (100, 1):
+        workflow.scheduler.job_rate_limiter = None
+
+
 onstart:
+    drop_default_rate_limit()
     try:
         FORECAST.check_room(RESULTS)
     except NoRoomError as error:
