@@ -100,7 +100,8 @@ def _width_overall(outcomes: Outcomes) -> Judgement:
     narrower = adequate[adequate["relative_width"] < 1]
     return Judgement(
         f"{_WIDTH}: no wider than any thesis interval that meets the coverage aim",
-        _verdict(narrower.empty, rivals) + " by default" * (adequate.empty and not rivals.empty),
+        _verdict(narrower.empty, rivals)
+        + (" by default" if adequate.empty and not rivals.empty else ""),
         f"{len(adequate)} of {len(rivals)} pairs of method and interval meet the coverage aim"
         + ("." if adequate.empty else f", and {len(narrower)} of those are narrower."),
     )

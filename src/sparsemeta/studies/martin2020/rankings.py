@@ -159,7 +159,8 @@ def advice_claims() -> Iterator[Claim]:
 
 def _in_words(events: str, sizes: str, heterogeneity: str, k: str) -> str:
     rarity, _, direction = events.partition(", ")
-    parts = [f"{rarity} events", direction, "no " * (heterogeneity == "none") + "heterogeneity"]
+    spread = "no heterogeneity" if heterogeneity == "none" else "heterogeneity"
+    parts = [f"{rarity} events", direction, spread]
     count = "" if k == "any" else f"{k} "
     return f"{', '.join(filter(None, parts))} and {count}studies that are {sizes}"
 
