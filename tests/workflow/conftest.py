@@ -74,7 +74,8 @@ def copy_project(destination):
 
 def pytest_collection_modifyitems(items):
     for item in items:
-        if {"smoke", "fresh"} & set(item.fixturenames) and "workflow" in item.path.parts:
+        starts_snakemake = {"smoke", "fresh", "one_job", "command"} & set(item.fixturenames)
+        if starts_snakemake and item.path.parent == Path(__file__).parent:
             item.add_marker(pytest.mark.slow)
 
 

@@ -114,6 +114,7 @@ def test_a_killed_run_is_resumed_by_the_command_that_it_names(command, tmp_path,
     assert "No run was killed" in said(RESUME, succeeds=False)
 
 
+@pytest.mark.slow
 def test_a_dry_run_of_the_thesis_gives_its_cost(project, tmp_path):
     where = [f"--snakefile={project / 'Snakefile'}", f"--directory={tmp_path}"]
     thesis = f"--configfile={project / 'config/thesis.yaml'}"

@@ -95,7 +95,7 @@ def test_a_killed_job_is_tried_again_with_a_larger_request(
     scheduler = SCHEDULERS[profile]
     submit, query = scheduler["commands"]
     # The first job starts, and then vanishes.
-    vanish = f'echo "{scheduler["identifier"]}" >"$SPARSEMETA_STARTED"'
+    vanish = f'echo "{scheduler["identifier"].partition(";")[0]}" >"$SPARSEMETA_STARTED"'
     on_submit = f"if [ $number = 1 ]; then {vanish}; else run; fi"
     install(submit, SUBMIT.format(**scheduler, on_submit=on_submit))
     install(query, f"echo '{scheduler['gone']}' >&2; exit 1")

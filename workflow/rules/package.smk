@@ -12,7 +12,7 @@ ROOT = Path(str(workflow.current_basedir)).parents[1]
 if (ROOT / "src/sparsemeta").is_dir():
     # A checkout plans and runs with the code beside it, whatever else is installed.
     sys.path.insert(0, str(ROOT / "src"))
-elif not find_spec("sparsemeta"):
+elif not getattr(find_spec("sparsemeta"), "origin", None):  # a mere folder of that name has none
     sys.exit(
         "This workflow needs the Python package sparsemeta: "
         f"run `{sys.executable} -m pip install .` in a clone of its repository."
