@@ -60,6 +60,11 @@ def test_each_cell_and_setting_has_its_own_row_and_error(table):
     assert r"PEN (lam = 0.1) & $-$0.100 (0.012) \\" in made.latex()
 
 
+def test_a_table_of_metrics_that_the_run_lacks_says_so(table):
+    assert "no rows" in table("tau2_bias").markdown()
+    assert "no rows" in table("tau2_bias").latex()
+
+
 def test_rejection_is_type_one_error_or_power_by_the_truth(table):
     made = table("rejection")
     shown = made.shown[made.shown["Method"] == "REML"]

@@ -41,7 +41,7 @@ def by_cell(
         keys.append("interval")
         rows = _with_each_interval(rows)
     present = [metric for metric in metrics if (rows["metric"] == metric).any()]
-    frame = _wide(rows, keys, factors, present, run)
+    frame, numbers = _wide(rows, keys, factors, present, run)
     first = frame.head(MOST_SHOWN)
     varying = [factor for factor in factors if frame[factor].nunique(dropna=False) > 1]
     cells = records(first[factors]) if factors else []
@@ -60,7 +60,7 @@ def by_cell(
     }
     axes = {metric: metric_axis(base, run, words["metrics"]) for metric, base in bases.items()}
     for metric, axis in axes.items():
-        texts = _with_errors(first[metric], first[f"{metric}_mcse"], axis["percent"])
+        texts = _with_errors(numbers[[metric, f"{metric}_mcse"]].head(MOST_SHOWN), axis["percent"])
         nulls = [truths.is_null(cell) for cell in cells] if bases[metric] == REJECTION else [None]
         for truth in (each for each in (True, False, None) if each in nulls):
             own = axis if truth is None else axis | rejection_axis(truth, run)
@@ -72,7 +72,9 @@ def by_cell(
     shown = pd.DataFrame(dict(enumerate(texts for _, texts in columns)))
     shown.columns = pd.Index([heading for heading, _ in columns])
     notes = _notes(frame, fixed, axes, run, words)
-    return Table(title, frame, notes, shown=shown, cell_columns=cell_columns)
+    clashing = {name: f"design_{name}" for name in keys if name in numbers}
+    whole = frame.rename(columns=clashing).join(numbers)
+    return Table(title, whole, notes, shown=shown, cell_columns=cell_columns)
 
 
 def failures(reasons: Mapping[str, Mapping[str, int]], run: RunFacts) -> Table:
@@ -99,26 +101,29 @@ def _with_each_interval(rows: pd.DataFrame) -> pd.DataFrame:
 
 def _wide(
     rows: pd.DataFrame, keys: list[str], factors: list[str], metrics: Sequence[str], run: RunFacts
-) -> pd.DataFrame:
-    """In the order of the factors' levels, then of the intervals, then of the config's methods."""
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The keys and the numbers, in the order of the levels, the intervals and the methods."""
     _, firsts, places = np.unique(group_numbers(rows, keys), True, True)
     frame = rows[keys].iloc[firsts].reset_index(drop=True)
+    numbers = pd.DataFrame(index=frame.index)
     for metric in metrics:
         own = (rows["metric"] == metric).to_numpy()
         for source, name in (("value", metric), ("mcse", f"{metric}_mcse")):
             column = np.full(len(frame), np.nan)
             column[places[own]] = rows[source].to_numpy()[own]
-            frame[name] = column
+            numbers[name] = column
     order = {name: place for place, name in enumerate(run.names())}
     ranks = [np.array([order.get(name, len(order)) for name in variant_names(frame, run)])]
     for factor in reversed([*factors, "interval"] if "interval" in keys else factors):
         is_number = pd.api.types.is_numeric_dtype(frame[factor])
         ranks.append(frame[factor].to_numpy() if is_number else group_numbers(frame, [factor]))
-    return frame.iloc[np.lexsort(ranks)].reset_index(drop=True)
+    ranked = np.lexsort(ranks)
+    return frame.iloc[ranked].reset_index(drop=True), numbers.iloc[ranked].reset_index(drop=True)
 
 
-def _with_errors(values: pd.Series, errors: pd.Series, is_percent: bool) -> list[str]:
+def _with_errors(pairs: pd.DataFrame, is_percent: bool) -> list[str]:
     """With the decimals that give a typical error two digits, or one decimal for percentages."""
+    values, errors = pairs.iloc[:, 0], pairs.iloc[:, 1]
     typical = errors[(errors > 0) & np.isfinite(errors)].median()
     decimals = 3 if math.isnan(typical) else 1 - math.floor(math.log10(typical))
     spec = ".1f" if is_percent else f".{min(max(decimals, 0), _MOST_DECIMALS)}f"

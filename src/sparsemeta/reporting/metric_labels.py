@@ -7,7 +7,10 @@ from sparsemeta.reporting.run_facts import RunFacts
 from sparsemeta.simulation.metric_table import BY_NAME, DIFFERENCE, FailedFit, rejection_label
 
 REJECTION = "rejection"
-REJECTION_KEYS = {True: "rejection with no effect", False: "rejection with an effect"}
+REJECTION_KEYS: dict[Any, str] = {
+    True: "rejection with no effect",
+    False: "rejection with an effect",
+}
 
 
 def metric_axis(

@@ -1,6 +1,7 @@
 """Rows of results, with their scenarios and their methods' settings each in one column."""
 
 from collections.abc import Collection
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -31,6 +32,6 @@ def variant_names(rows: pd.DataFrame, run: RunFacts, omitting: Collection[str] =
     return np.array([run.name(row["method"], row, omitting) for row in examples], object)[places]
 
 
-def records(rows: pd.DataFrame) -> list[dict]:
+def records(rows: pd.DataFrame) -> list[Any]:
     """With None for a missing level, since NaN doesn't equal itself."""
     return rows.astype(object).where(rows.notna(), None).to_dict("records")

@@ -60,7 +60,7 @@ def draw(
     order = ordered_keys(spec, rows, down + across)
     rows.sort(key=lambda row: order.index(key_of(row, down + across)))
     run = record["run"]
-    source = _stored(run, counts, fits) if fits else replayed(run)
+    source = stored(run, counts, fits) if fits else replayed(run)
     panels: dict[Key, dict[Key, zipper.Intervals]] = {}
     for row, intervals in zip(rows, intervals_behind(rows, spec, run, source), strict=True):
         panels.setdefault(key_of(row, down), {})[key_of(row, across)] = intervals
@@ -99,7 +99,7 @@ def replayed(run: Mapping[str, Any]) -> Source:
     return fit
 
 
-def _stored(run: Mapping[str, Any], counts: Sequence[Path], fits: Sequence[Path]) -> Source:
+def stored(run: Mapping[str, Any], counts: Sequence[Path], fits: Sequence[Path]) -> Source:
     files: dict[str, tuple[list[Path], list[Path]]] = {}
     for kind, paths in enumerate([counts, fits]):
         for path in paths:
@@ -108,15 +108,15 @@ def _stored(run: Mapping[str, Any], counts: Sequence[Path], fits: Sequence[Path]
 
     @cache
     def whole(cell: Key, analysis: Key) -> tuple[Sample, dict[str, Fit]]:
-        stored = next(
+        found = next(
             shard[number]
             for shard in shards
             for number, sample in enumerate(shard.samples)
             if dict(cell) in sample["cells"]
         )
-        sample = stored.sample()
+        sample = found.sample()
         options = encoding.cell_options(dict(cell), run["options"], dict(analysis))
-        completed = stored.completed(Batch(sample.tables, options), dict(analysis))
+        completed = found.completed(Batch(sample.tables, options), dict(analysis))
         return sample, {method.name: fit for method, fit in completed.items()}
 
     def fit(cell: Cell, analysis: Mapping[str, Any], variant: Variant) -> tuple[Sample, Fit]:

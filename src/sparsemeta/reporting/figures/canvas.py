@@ -209,7 +209,7 @@ def _without_layout_tables() -> Iterator[None]:
 
     Matplotlib has no setting for the tables to drop, so this adds to fontTools' default.
     """
-    from fontTools.subset import Options
+    from fontTools.subset import Options  # type: ignore[import-untyped]
 
     dropped: list[str] = getattr(Options, "_drop_tables_default", [])
     count = len(dropped)

@@ -8,7 +8,7 @@ from sparsemeta.reporting.figures.labels import Spec, method_of
 from sparsemeta.reporting.figures.style import Style, series_styles
 
 
-def method_styles(spec: Spec, names: Iterable[Any]) -> dict[str, Style]:
+def method_styles(spec: Spec, names: Iterable[Any]) -> dict[Any, Style]:
     """A method's first setting of its parameters has its look, and later ones take spare looks."""
     names = list(names)
     methods = {name: method_of(spec, name) for name in [*spec.get("variants", {}), *names]}

@@ -27,7 +27,7 @@ def read(spec: Spec, path: Path) -> pd.DataFrame:
         frame = figure_table(spec, path).to_pandas(strings_to_categorical=True)
     keys = list(dict.fromkeys([*layout_columns(spec), "metric"]))
     clashing = frame[frame.duplicated(keys, keep=False)]
-    check_distinct(clashing.sort_values(keys).head(2).to_dict("records"), keys)
+    check_distinct(records(clashing.sort_values(keys).head(2)), keys)
     return frame
 
 
