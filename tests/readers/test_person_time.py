@@ -9,6 +9,7 @@ from sparsemeta.core.measures import RATE_RATIO, RISK_RATIO
 from sparsemeta.readers.layout import Layout
 from sparsemeta.readers.problems import Alert, InputError
 from sparsemeta.readers.trials import read_trials
+from sparsemeta.readers.unused_columns import UnequalFollowUp
 
 RATES = [[12, 0], [2.5, 1300], [3, 4], [10.25, 900]]
 WIDE = "\nA,12,2.5,3,10.25\nB,0,1300,4,900"
@@ -133,6 +134,13 @@ def test_unequal_follow_up_that_was_not_used_is_a_warning(text):
     (caution,) = read(text, RISK_RATIO).cautions
     assert "The treated were followed 4.0 times as long as the controls in 1 of 2" in caution
     assert "--measure IRR" in caution
+
+
+def test_the_warning_comes_first_only_if_it_bears_on_most_events():
+    text = BY_ARM.format("Patient-years") + "A,{},900,1300,5,900,900\nB,40,800,800,50,800,800"
+    (slight,), (grave,) = (read(text.format(events), RISK_RATIO).cautions for events in (5, 90))
+    assert not isinstance(slight, UnequalFollowUp)
+    assert isinstance(grave, UnequalFollowUp)
 
 
 def test_equal_follow_up_that_was_not_used_is_a_note():

@@ -2,8 +2,10 @@
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from statistics import fmean
 
 from sparsemeta.core.measures import Measure
 from sparsemeta.readers.headings import key
@@ -47,7 +49,8 @@ def time_cautions(
     if not vague:
         timed = replace(sheet, header=tuple(as_time_heading(h) or h for h in sheet.header))
     pairs = _paired(entries, timed, True, reread)
-    gaps: dict[str, list[float]] = {}
+    gaps: dict[str, list[float]] = defaultdict(list)
+    weights: dict[str, list[float]] = defaultdict(list)
     for sized, times in pairs:
         as_means = math.log(times.counts[1] / times.counts[3])
         as_totals = as_means - math.log(sized.counts[1] / sized.counts[3])
@@ -57,16 +60,19 @@ def time_cautions(
             gap = min(as_means, as_totals, key=abs)
         else:
             gap = as_means
-        gaps.setdefault(sized.group, []).append(gap)
+        gaps[sized.group].append(gap)
+        weights[sized.group].append(sized.counts[0] + sized.counts[2] + 1)  # its events, or nearly
     columns = listing(summed or vague or means, 4)
     remedy = "For the rate ratio, give --measure IRR."
     if not vague:
         remedy = "For the rate ratio, add each arm's total person-time and give --measure IRR."
-    cautions: dict[str, str] = {
-        group: UnequalFollowUp(f"{_how_unequal(found)} (see {columns}). {_UNFAIR} {remedy}")
-        for group, found in gaps.items()
-        if max(map(abs, found)) > _UNEQUAL
-    }
+    cautions: dict[str, str] = {}
+    for group, found in gaps.items():
+        sizes = list(map(abs, found))
+        if max(sizes) > _UNEQUAL:
+            warning = f"{_how_unequal(found)} (see {columns}). {_UNFAIR} {remedy}"
+            is_decisive = fmean(sizes, weights[group]) > _UNEQUAL
+            cautions[group] = UnequalFollowUp(warning) if is_decisive else warning
     has_totals = any(times.counts[1] != times.counts[3] for _, times in pairs) and vague
     if not cautions and (summed or has_totals or (pairs and len(vague) > 1)):
         sheet.notes.append(f"The person-time in {columns} was not used. {remedy}")

@@ -23,7 +23,7 @@ from sparsemeta.analysis.report.units import Units
 from sparsemeta.core.arrays import FloatArray
 from sparsemeta.readers.problems import InputError, shorten
 from sparsemeta.reporting.figures.fonts import families_for
-from sparsemeta.reporting.figures.forest import ACCENT, INK, MUTED, effect_ticks
+from sparsemeta.reporting.figures.forest_marks import ACCENT, INK, MUTED, effect_ticks
 from sparsemeta.reporting.figures.output import ShownFigure
 from sparsemeta.support.wording import level_text
 

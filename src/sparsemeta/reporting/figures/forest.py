@@ -8,55 +8,39 @@ import textwrap
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.textpath import text_to_path
-from matplotlib.ticker import MaxNLocator
 
 from sparsemeta.reporting.figures.bias_symbols import SPACING, draw_symbol
 from sparsemeta.reporting.figures.fonts import can_draw, families_for
+from sparsemeta.reporting.figures.forest_marks import (
+    INK,
+    LINE,
+    MUTED,
+    POINTS,
+    axis_range,
+    draw_keys,
+    draw_line,
+    draw_scale,
+)
+from sparsemeta.reporting.figures.forest_marks import Line as Line
 from sparsemeta.reporting.figures.output import ShownFigure, quiet_about_glyphs
 from sparsemeta.reporting.figures.output import save as save
 from sparsemeta.support.wording import decimals_for, effect_text, interval_text
 
-INK, MUTED, ACCENT = "#1c2733", "#66707a", "#0b63a5"
-
-_POINTS = 8.5
-_LINE, _GAP, _MARGIN, _AXIS_WIDTH, _FOOT = 0.19, 0.16, 0.12, 2.6, 0.5  # inches
-_MORE = 0.76 * _LINE  # for each further line of a wrapped text
+_GAP, _MARGIN, _AXIS_WIDTH, _FOOT = 0.16, 0.12, 2.6, 0.5  # inches
+_MORE = 0.76 * LINE  # for each further line of a wrapped text
 _LABEL_WIDTH, _HEADER_WIDTH, _MOST_LINES = 32, 17, 3  # characters, characters, lines
 _TRAIT_WIDTH = 20  # characters
-_APART = 0.21 * _LINE  # how far each of two intervals on one line is from its middle
-_WIDEST_RATIO = math.log(1000)
+_APART = 0.21 * LINE  # how far each of two intervals on one line is from its middle
 _ACROSS = ("heading", "note")  # these run on under the cells' columns
-
-
-@dataclass(frozen=True)
-class Line:
-    """One line of the plot. Ratios are given as logs."""
-
-    label: str
-    estimate: float = math.nan
-    low: float = math.nan
-    high: float = math.nan
-    cells: tuple[str, ...] = ()  # text between the label and the axis
-    kind: Literal["study", "second", "pooled", "prediction", "heading", "note"] = "study"
-    weight: float = math.nan  # in percent; sets the square's area
-    hollow: bool = False  # an open square, as for a corrected trial
-    remark: str = "not estimable"  # stands in for a missing estimate
-    set_off: bool = False  # by a space above
-    traits: tuple[str, ...] = ()  # words between the label and the cells
-    after: tuple[str, ...] = ()  # text to the right of the estimate
-    bias: tuple[str | None, ...] = ()  # a key of `bias_symbols.SYMBOLS` for each domain
-    second: tuple[float, float, float] | None = None  # another estimate and its limits
 
 
 @quiet_about_glyphs()
@@ -111,17 +95,17 @@ def forest_plot(
     width, left = lefts[-1] - _GAP + _MARGIN, lefts[before]
     for i, line in enumerate(lines, start=1):
         if line.kind in _ACROSS:
-            room = (left - _MARGIN) * _POINTS / _size(line)
+            room = (left - _MARGIN) * POINTS / _size(line)
             columns[0][i] = _fitted(line.label, room, families, bold[i])
 
-    limits = limits or _range(lines, ratio, least_side=0.2 if favours else 0)
+    limits = limits or axis_range(lines, ratio, least_side=0.2 if favours else 0)
     null = left + _AXIS_WIDTH * limits[0] / (limits[0] - limits[1])
     favours = [_fitted(text, min(2.4, width - null - 0.2), families) for text in favours]
-    sides = max((_LINE + _MORE * text.count("\n") for text in favours), default=0)
+    sides = max((LINE + _MORE * text.count("\n") for text in favours), default=0)
     shown, bold = lines[page], [True, *bold[1:][page]]
     columns = [[column[0], *column[1:][page]] for column in columns]
     title, footnote = _wrap(title, int(10 * width), 3), _wrap(footnote, int(17 * width), 24)
-    top = _MARGIN + (0.1 + _LINE * (1 + title.count("\n")) if title else 0)
+    top = _MARGIN + (0.1 + LINE * (1 + title.count("\n")) if title else 0)
     headings = [*(column[0] for column in columns), _bias_title(bias_headers)]
     top += _MORE * max(heading.count("\n") for heading in headings)
     centres, bottom = _centres(shown, columns[0], top)
@@ -131,15 +115,15 @@ def forest_plot(
     figure = ShownFigure(figsize=(width, height), facecolor="white")
 
     def write(x: float, y: float, words: str, **style: Any) -> None:
-        style = {"size": _POINTS, "color": INK, "va": "center_baseline", **style}
+        style = {"size": POINTS, "color": INK, "va": "center_baseline", **style}
         if words:
             figure.text(
                 x / width, 1 - y / height, words, family=families, parse_math=False, **style
             )
 
-    write(_MARGIN, _MARGIN, title, size=_POINTS + 2, weight="bold", va="top")
-    write(_MARGIN, foot + 0.03, footnote, size=_POINTS - 1, color=MUTED, va="top")
-    rule = centres[0] + 0.6 * _LINE
+    write(_MARGIN, _MARGIN, title, size=POINTS + 2, weight="bold", va="top")
+    write(_MARGIN, foot + 0.03, footnote, size=POINTS - 1, color=MUTED, va="top")
+    rule = centres[0] + 0.6 * LINE
     for index, column in enumerate(columns):
         slot = index + 1 if index >= before else index
         x, side = lefts[slot] + widths[slot], "right"
@@ -164,24 +148,24 @@ def forest_plot(
     across = [_MARGIN / width, 1 - _MARGIN / width]
     figure.add_artist(Line2D(across, [1 - rule / height] * 2, color=INK, linewidth=0.7))
     for text, shift, side in zip(favours, (-0.09, 0.09), ("right", "left"), strict=False):
-        write(null + shift, bottom + 0.26, text, ha=side, va="top", size=_POINTS - 0.5)
+        write(null + shift, bottom + 0.26, text, ha=side, va="top", size=POINTS - 0.5)
     write(left + _AXIS_WIDTH / 2, foot - 0.16, axis_label, ha="center")
 
     axes = figure.add_axes(
         (left / width, 1 - bottom / height, _AXIS_WIDTH / width, (bottom - rule) / height)
     )
     axes.set_ylim(bottom, rule)
-    _draw_scale(axes, limits, ratio)
+    draw_scale(axes, limits, ratio)
     weighed = (line.weight for line in lines if line.kind == "study" and line.weight > 0)
     heaviest = max(weighed, default=1.0)
     for line, y in zip(shown, centres[1:], strict=True):
         if line.second:
-            _draw_line(axes, line, y - _APART, heaviest)
-            _draw_line(axes, Line("", *line.second, kind="second"), y + _APART, heaviest)
+            draw_line(axes, line, y - _APART, heaviest)
+            draw_line(axes, Line("", *line.second, kind="second"), y + _APART, heaviest)
         else:
-            _draw_line(axes, line, y, heaviest)
+            draw_line(axes, line, y, heaviest)
     if keys:
-        _draw_keys(axes, keys)
+        draw_keys(axes, keys)
     return figure
 
 
@@ -251,7 +235,7 @@ def _result(line: Line, ratio: bool, decimals: int) -> str:
 
 
 def _size(line: Line) -> float:
-    return _POINTS - 1 if line.kind == "note" else _POINTS
+    return POINTS - 1 if line.kind == "note" else POINTS
 
 
 def _wrap(text: str, width: int, most_lines: int = _MOST_LINES) -> str:
@@ -283,7 +267,7 @@ def _fitted(text: str, inches: float, families: tuple[str, ...], bold: bool = Fa
 
 @lru_cache(maxsize=4096)  # each page of a plot measures all of its text
 def _width(text: str, families: tuple[str, ...], bold: bool) -> float:
-    font = FontProperties(family=families, size=_POINTS, weight="bold" if bold else "normal")
+    font = FontProperties(family=families, size=POINTS, weight="bold" if bold else "normal")
     measure = text_to_path.get_text_width_height_descent
     return (
         max(measure(part, font, ismath=False)[0] if part else 0 for part in text.split("\n")) / 72
@@ -292,108 +276,14 @@ def _width(text: str, families: tuple[str, ...], bold: bool) -> float:
 
 def _centres(lines: Sequence[Line], labels: list[str], top: float) -> tuple[list[float], float]:
     """The middle of the heading and of each line, and the foot of the last, from the top."""
-    centres, y, previous = [top + _LINE / 2], top + 1.3 * _LINE, None
+    centres, y, previous = [top + LINE / 2], top + 1.3 * LINE, None
     for line, label in zip(lines, labels[1:], strict=True):
         starts_block = line.kind == "heading" or line.set_off
         if (previous == "study" != line.kind) or (previous and starts_block):
-            y += _LINE / 2
-        height = _LINE + _MORE * max(text.count("\n") for text in (label, *_wrapped_traits(line)))
+            y += LINE / 2
+        height = LINE + _MORE * max(text.count("\n") for text in (label, *_wrapped_traits(line)))
         if line.second:
-            height = max(height, _LINE + _APART)
+            height = max(height, LINE + _APART)
         centres.append(y + height / 2)
         y, previous = y + height, line.kind
-    return centres, y + _LINE / 3
-
-
-def effect_ticks(low: float, high: float, ratio: bool) -> tuple[list[float], list[str]]:
-    """The places and labels of an effect's ticks."""
-    if ratio:
-        ticks = _ratio_ticks(low, high)
-        return [math.log(tick) for tick in ticks], [f"{tick:g}" for tick in ticks]
-    ticks = [t for t in MaxNLocator(4).tick_values(low, high) if low <= t <= high]
-    return ticks, [f"{round(tick, 12):zg}" for tick in ticks]
-
-
-def _draw_scale(axes: Axes, limits: tuple[float, float], ratio: bool) -> None:
-    axes.set_xlim(*limits)
-    axes.set_xticks(*effect_ticks(*limits, ratio))
-    axes.set_yticks([])
-    axes.grid(False)
-    axes.spines[["left", "right", "top"]].set_visible(False)
-    axes.tick_params(labelsize=_POINTS - 0.5, colors=INK, length=3)
-    axes.axvline(0, color=MUTED, linewidth=0.7, zorder=1)
-
-
-def _range(lines: Sequence[Line], ratio: bool, least_side: float) -> tuple[float, float]:
-    """Wide enough for every estimate; an interval far longer than the rest ends in an arrow."""
-    lines = [*lines, *(Line("", *line.second) for line in lines if line.second)]
-    points = [0.0, *(line.estimate for line in lines if math.isfinite(line.estimate))]
-    ends = [end for line in lines for end in (line.low, line.high) if math.isfinite(end)]
-    lengths = [line.high - line.low for line in lines if math.isfinite(line.high - line.low)]
-    reach = 2 * float(np.median(lengths)) if lengths else 0.0
-    low = max(min(points + ends), min(points) - reach)
-    high = min(max(points + ends), max(points) + reach)
-    if ratio:
-        low, high = max(low, -_WIDEST_RATIO), min(high, _WIDEST_RATIO)
-    pad = 0.05 * (high - low) or 0.5
-    least = least_side * (high - low)
-    return min(low - pad, -least), max(high + pad, least)
-
-
-def _ratio_ticks(low: float, high: float) -> list[float]:
-    """The finest set of round ratios whose labels don't touch."""
-    decades = [10.0**power for power in range(-4, 5)]
-    candidates = [
-        [round(tick, 10) for tick in MaxNLocator(5).tick_values(*np.exp([low, high])) if tick > 0],
-        [digit * decade for decade in decades for digit in (1, 2, 5)],
-        [digit * decade for decade in decades for digit in (1, 3)],
-        decades,
-    ]
-    for candidate in candidates[1:] if high - low > 1.8 else candidates:
-        ticks = [tick for tick in candidate if low - 1e-9 <= math.log(tick) <= high + 1e-9]
-        if 1 in ticks and np.diff(np.log(ticks)).min(initial=np.inf) > (high - low) / 8:
-            return ticks
-    return [tick for tick in decades[::2] if low <= math.log(tick) <= high]
-
-
-def _draw_keys(axes: Axes, names: Sequence[str]) -> None:
-    marks = [
-        Line2D([], [], marker="s", ms=4.5, color=INK, linewidth=0.9),
-        Line2D([], [], marker="D", ms=4, color=ACCENT, mfc="white", linewidth=0.9),
-    ]
-    axes.legend(
-        marks,
-        names,
-        loc="lower center",
-        bbox_to_anchor=(0.5, 1),
-        ncols=2,
-        frameon=False,
-        fontsize=_POINTS - 0.5,
-        borderaxespad=0,
-        columnspacing=1,
-        handletextpad=0.4,
-    )
-
-
-def _draw_line(axes: Axes, line: Line, y: float, heaviest: float) -> None:
-    left, right = axes.get_xlim()
-    low, centre, high = np.clip([line.low, line.estimate, line.high], left, right)
-    colour = INK if line.kind == "study" else ACCENT
-    if line.kind == "pooled" and high > low:
-        half = 0.36 * _LINE
-        axes.fill([low, centre, high, centre], [y, y - half, y, y + half], color=colour, lw=0.5)
-    elif high > low:
-        thickness = 2.5 if line.kind == "prediction" else 0.9
-        axes.plot([low, high], [y, y], color=colour, linewidth=thickness, solid_capstyle="butt")
-    for beyond, edge, arrow in ((line.low < left, left, "<"), (line.high > right, right, ">")):
-        if beyond:
-            axes.plot(edge, y, marker=arrow, markersize=4, color=colour, clip_on=False)
-    if not left <= line.estimate <= right:
-        return
-    if line.kind == "second":  # open, so that it differs from the first in grey too
-        axes.plot(centre, y, marker="D", ms=4, color=colour, mfc="white", mew=0.8)
-    elif line.kind == "study" or not high > low:
-        size = max(2.5, 10 * math.sqrt(line.weight / heaviest)) if line.weight >= 0 else 4.5
-        face = "white" if line.hollow else colour
-        marker = "s" if line.kind == "study" else "D"
-        axes.plot(centre, y, marker=marker, ms=size, color=colour, mfc=face, mew=0.8)
+    return centres, y + LINE / 3
