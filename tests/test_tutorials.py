@@ -7,6 +7,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+from importlib.resources import files
 from pathlib import Path
 
 import docx
@@ -135,13 +136,25 @@ def test_a_method_joins_the_leaderboard(tmp_path):
     assert "of disk" in forecast
 
 
-def test_a_study_of_ones_own_scores_the_method(tmp_path):
-    page = read("plugins.md", "A method in Python", "A study of your own")
-    assert all(map(succeeded, follow(page, tmp_path)))
-    results = pd.read_parquet(tmp_path / "reports/mine/pilot/performance.parquet")
-    coverage = results.query("metric == 'coverage' and method == 'Unweighted'")
-    assert set(coverage.tau2) == {0, 0.3}
-    assert (coverage.value > 0.8).all()
+def test_a_study_of_ones_own_comes_near_gunhans_slides(tmp_path):
+    def make_small(path):
+        if path.suffix == ".yaml":
+            config = yaml.safe_load(path.read_bytes())
+            study = config["studies"]["gunhan"]
+            study["design"] |= {"k": [2], "theta": [-2, 0, 2]}
+            study |= {"replicates": 200, "batches": 1}
+            path.write_text(yaml.safe_dump(config), encoding="utf-8")
+
+    page = read("plugins.md", "A study of your own")
+    assert all(map(succeeded, follow(page, tmp_path, make_small)))
+    results = pd.read_parquet(tmp_path / "reports/mine/gunhan/performance.parquet")
+    slides = pd.read_csv(files("sparsemeta") / "data/published/gunhan2020_slides.csv")
+    ours = results.query("theta_sd == 2.82").astype({"theta": float})
+    both = ours.merge(slides, on=["method", "k", "theta", "metric"])
+    assert len(both) == 3 * 3  # effects and metrics
+    assert ((both.value - both.pub).abs() < 4 * both.mcse).all()
+    widths = results.query("metric == 'width'").pivot_table("value", "theta", "theta_sd")
+    assert (widths[1] < widths[2.82]).all()
 
 
 @pytest.mark.skipif(not shutil.which("Rscript"), reason="R is not installed")

@@ -1,9 +1,17 @@
+import shutil
+from pathlib import Path
+
 import pytest
+import yaml
 from typer.testing import CliRunner
 
 import sparsemeta
 from sparsemeta.cli.main import app
 from sparsemeta.estimators.registry import METHODS
+from sparsemeta.planning import own_studies
+from sparsemeta.planning.configuration import completed
+
+ROOT = Path(__file__).parents[2]
 
 
 @pytest.mark.parametrize("name", [method.name for method in METHODS])
@@ -28,6 +36,7 @@ def test_the_contract_catches_a_slip(write, answer, batch, problem):
     assert problem in " ".join(sparsemeta.check(write("a.py", text))["A"])
 
 
+@pytest.mark.slow
 def test_the_scaffold_passes_and_overwrites_nothing(tmp_path, write):
     def run(*arguments):
         return CliRunner().invoke(app, arguments)
@@ -43,3 +52,12 @@ def test_the_scaffold_passes_and_overwrites_nothing(tmp_path, write):
     assert run("check", wrong).exit_code == 1
     write("needs.R", "")
     assert run("check", "here/RMETHOD.R").stdout == "RMETHOD: passes\n"
+
+
+@pytest.mark.slow
+def test_the_scaffolds_config_is_a_valid_study(monkeypatch):
+    monkeypatch.setattr(shutil, "which", lambda _: None)  # which leaves R out
+    assert CliRunner().invoke(app, ["new", "."]).exit_code == 0
+    config = completed(yaml.safe_load(Path("mine.yaml").read_bytes()), ROOT)
+    design = own_studies.design_of("pilot", config, [], ROOT)
+    assert [variant.method for variant in design["methods"]] == ["REML", "MINE", "MINE"]

@@ -117,6 +117,7 @@ def design(entry, plugins=()):
     return own_studies.design_of("pilot", config, [thesis], ROOT)
 
 
+@pytest.mark.slow
 def test_a_bad_study_is_refused_with_the_place_and_a_hint(write):
     write("a.py", BOTH)
     for text, message in {

@@ -146,6 +146,7 @@ def test_random_numbers_follow_from_the_data(write, fit, draw):
     assert len(outside) == 2
 
 
+@pytest.mark.slow
 def test_one_r_serves_every_data_set_whatever_it_prints(write, fit, capfd):
     text = """
         cat("started\\n", file = "starts", append = TRUE)
@@ -167,6 +168,7 @@ def test_one_r_serves_every_data_set_whatever_it_prints(write, fit, capfd):
     assert capfd.readouterr().out == ""
 
 
+@pytest.mark.slow
 def test_if_r_ends_that_fit_fails_and_the_next_goes_on(write, fit):
     load([write("MINE.R", "fit <- function(t) if (t$ai[1] == 2) quit() else list(tau2 = 1)")])
     found = fit("MINE", THREE)
@@ -207,6 +209,7 @@ def test_a_method_has_parameters_measures_and_further_numbers(write, file):
         method.at({"lambda": 1})
 
 
+@pytest.mark.slow
 def test_a_method_takes_person_time_only_if_it_says_so(write, fit):
     rates = Tables.of([3, 9], [0.5, 2], [1, 4], [1.5, 1])
     crude = "t = trials; return {'estimate': np.log(sum(t.x1i / t.t1i) / sum(t.x2i / t.t2i))}"

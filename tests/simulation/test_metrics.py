@@ -128,6 +128,7 @@ def test_a_paired_difference_is_over_the_replicates_that_both_fitted():
     assert np.ravel(summary) == pytest.approx([gaps.mean(), sem(gaps), len(gaps)])
 
 
+@pytest.mark.slow
 def test_the_error_of_a_paired_difference_is_its_spread_over_repeated_runs():
     fits, batch, truth = _fitted(["DL", "SJ"], 60_000)
     runs = []
