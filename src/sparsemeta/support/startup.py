@@ -1,4 +1,4 @@
-"""Two savings on imports, which are most of the time that a fit or a short job takes."""
+"""Savings on imports, which are most of the time that a fit or a short job takes."""
 
 import atexit
 import gc
@@ -23,3 +23,10 @@ def defer_unused_numpy() -> None:
             sys.modules[name] = module = module_from_spec(spec)
             spec.loader.exec_module(module)
             setattr(numpy, part, module)
+
+
+def skip_plot_help() -> None:
+    """Matplotlib writes a table of properties into many docstrings, which no job reads."""
+    from matplotlib import artist
+
+    artist.kwdoc = lambda artist: ""
