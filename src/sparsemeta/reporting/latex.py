@@ -1,4 +1,4 @@
-"""Text and tables as LaTeX that pdfLaTeX, XeLaTeX and LuaLaTeX all compile."""
+"""Text and tables as LaTeX, in which any name stays text."""
 
 import re
 import unicodedata
@@ -15,7 +15,6 @@ PREAMBLE = r"""\documentclass[a4paper]{article}
 \setlength{\emergencystretch}{3em}"""
 
 _TEXT_INCHES = 6.6  # what the preamble leaves of A4
-_MODERN = 0.92  # the width of Computer Modern's small sizes beside DejaVu Sans
 _SPECIAL = {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -70,12 +69,11 @@ def table(
 ) -> str:
     """A table that may run over pages. Rows that share one of `headings` are set under it."""
     rows = [[_MINUS.sub("\N{MINUS SIGN}", cell) for cell in row] for row in rows]
-    layout = fit_table(header, rows, words, _TEXT_INCHES, _MODERN)
+    layout = fit_table(header, rows, words, _TEXT_INCHES)
     kinds = "".join(
         rf">{{\ragged{'right' if column in words else 'left'}\arraybackslash}}" + _column(inches)
         for column, inches in enumerate(layout.inches)
     )
-    stacked = set(range(len(header))) - set(words) if layout.is_tight else set()
     head = [r"\toprule", _row(header), r"\midrule"]
     lines = [
         r"% Needs \usepackage{array,booktabs,longtable} and the T1 encoding or fontspec.",
@@ -84,13 +82,14 @@ def table(
         rf"\begin{{longtable}}{{{kinds}}}",
         rf"\caption{{{escape(title)}}}\\",
     ]
-    lines += [*head, r"\endfirsthead", *head, r"\endhead", r"\bottomrule", r"\endfoot"]
+    lines += [*head, r"\endfirsthead", rf"\caption[]{{{escape(title)} (continued)}}\\"]
+    lines += [*head, r"\endhead", r"\bottomrule", r"\endfoot"]
     for place, row in enumerate(rows):
         if headings and headings[place] and (not place or headings[place] != headings[place - 1]):
             lines += [r"\addlinespace"] if place else []
             across = rf"\multicolumn{{{len(header)}}}{{{_column(sum(layout.inches))}}}"
             lines.append(rf"{across}{{\itshape {escape(headings[place])}}}\\*")
-        lines.append(_row(row, stacked))
+        lines.append(_row(row, layout.is_tight))
     lines.append(r"\end{longtable}")
     lines += [rf"\noindent {escape(note)}\par" for note in notes]
     return "\n".join([*lines, r"\endgroup"]) + "\n"
@@ -101,11 +100,11 @@ def _column(inches: float) -> str:
     return rf"p{{\dimexpr {inches / _TEXT_INCHES:.4f}\linewidth-2\tabcolsep\relax}}"
 
 
-def _row(cells: Sequence[str], stacked: Collection[int] = ()) -> str:
-    """In the `stacked` columns every error goes below its value, so that the rows look alike."""
+def _row(cells: Sequence[str], is_stacked: bool = False) -> str:
+    """Stacked, all that is in brackets goes on a second line, so that the rows look alike."""
     texts = list(map(escape, cells))
-    for column in stacked:
-        texts[column] = texts[column].replace(" (", r"\par (")
+    if is_stacked:
+        texts = [text.replace(" (", r"\par (") for text in texts]
     return " & ".join(texts) + r" \\"
 
 
