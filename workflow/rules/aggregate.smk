@@ -1,12 +1,3 @@
-def main_version(wildcards):
-    run = PLAN.simulation_in(wildcards.folder)
-    return FILES.to_aggregate(run, run.main_solvers)
-
-
-def as_run_version(wildcards):
-    return FILES.to_aggregate(PLAN.simulation_in(wildcards.folder), "as-run")
-
-
 rule aggregate:
     """Gather the scores of all shards in one table, with a record of the run."""
     input:

@@ -69,10 +69,6 @@ def one_of(names):
     return "|".join(map(re.escape, dict.fromkeys(names))) or "(?!)"
 
 
-def simulation_of(wildcards):
-    return PLAN.simulations[wildcards.simulation]
-
-
 wildcard_constraints:
     simulation="[^/]+",
     bundle="[^/]+",

@@ -11,34 +11,6 @@ for each in PLAN.studies.values():
             PLAN.code_later(entry.png.removesuffix(".png"), partial(zippers.code_of, each, entry))
 
 
-def study_and_figure(wildcards):
-    return PLAN.figures[f"{wildcards.figure}.png"]
-
-
-def figure_of(wildcards):
-    return study_and_figure(wildcards)[1]
-
-
-def stored_for(wildcards):
-    return zippers.stored_for(*study_and_figure(wildcards), FILES)
-
-
-def reported_figure():
-    return report(
-        "{figure}.png",
-        caption=str(ROOT / "workflow/report/figure.rst"),
-        category=lambda wildcards: study_and_figure(wildcards)[0].name,
-        subcategory=lambda wildcards: figure_of(wildcards).chapter,
-        labels=lambda wildcards: {"figure": figure_of(wildcards).title},
-    )
-
-
-def drawn_by(name):
-    """A pattern for the path of each figure that the rule draws, without its suffix."""
-    entries = [entry for _, entry in PLAN.figures.values() if entry.rule == name]
-    return one_of(entry.png.removesuffix(".png") for entry in entries)
-
-
 rule figure:
     """Draw a figure of panels."""
     input:

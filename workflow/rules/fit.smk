@@ -1,8 +1,3 @@
-def fit_minutes(wildcards, attempt):
-    work = costs.fitting(simulation_of(wildcards), wildcards.shard, wildcards.bundle)
-    return work.minutes_to_request(attempt)
-
-
 rule fit:
     """Fit a method, or a bundle from one module, to one batch of a shard, or to a part of that."""
     input:

@@ -2,18 +2,9 @@
 # those files, and rewrite one just when it no longer says what is planned. So the reason for a
 # rerun names a file under code/ or under settings/, and losing .snakemake/ hides no edit.
 
-from sparsemeta.planning.notes import Notes
-
-NOTES = Notes(workflow.storage_settings, is_leading=workflow.is_main_process)
-
-
-def now_if_outdated(note, text):
-    """A file newer than any output, which Snakemake overlooks while the note says `text`."""
-    now = local(NOTES.now)
-    return ancient(now) if NOTES.is_current(note, text) else now
-
 
 rule code:
+    """Note a hash of the syntax trees of a job's modules, since Snakemake can't see those."""
     input:
         now=lambda wildcards: now_if_outdated(
             FILES.code(wildcards.job), PLAN.code_text(wildcards.job)
@@ -22,7 +13,6 @@ rule code:
         note=FILES.code("{job}"),
     log:
         f"{LOGS}/code/{{job}}.log",
-    """Note a hash of the syntax trees of a job's modules, since Snakemake can't see those."""
     localrule: True
     conda:
         ENVIRONMENT
@@ -34,6 +24,7 @@ rule code:
 
 
 rule settings:
+    """Note the part of the config that a job needs."""
     input:
         now=lambda wildcards: now_if_outdated(
             FILES.settings(wildcards.job), PLAN.settings_text(wildcards.job)
@@ -42,7 +33,6 @@ rule settings:
         note=FILES.settings("{job}"),
     log:
         f"{LOGS}/settings/{{job}}.log",
-    """Note the part of the config that a job needs."""
     localrule: True
     conda:
         ENVIRONMENT

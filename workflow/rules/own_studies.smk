@@ -8,7 +8,9 @@ for name, entry in config["studies"].items():
         own_studies.check_name(name, [*PLAN.studies, *PLAN.simulations])
         design = own_studies.design_of(name, config, PLAN.simulations.values(), ROOT)
         main = simulation(name, folder, **design)
-        figures = own_figures.plan(main, Path(entry["figures"]) if "figures" in entry else None, ROOT)
+        figures = own_figures.plan(
+            main, Path(entry["figures"]) if "figures" in entry else None, ROOT
+        )
     except (ConfigError, CatalogueError) as error:
         raise WorkflowError(str(error)) from None
     contents = own_figures.tables(main)
@@ -25,7 +27,11 @@ for name, entry in config["studies"].items():
         start={"metric": "coverage", "interval": "model", "methods": main.method_names},
         figures=figures,
         tables=[*tables, description],
-        chapters={**figures.chapters, "Tables": [f"{stem}.md" for stem in stems], "Design": ["*.md"]},
+        chapters={
+            **figures.chapters,
+            "Tables": [f"{stem}.md" for stem in stems],
+            "Design": ["*.md"],
+        },
         files=[paper],
         is_replication=False,
         full_config=None,

@@ -4,10 +4,6 @@ for each in PAGES:
     PLAN.settings(f"{each.folder}/page", **each.page_settings)
 
 
-def page_of(wildcards):
-    return PLAN.page_in(wildcards.folder)
-
-
 rule explorer:
     """Pack a study's results for the explorer on its page."""
     input:

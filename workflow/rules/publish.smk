@@ -1,6 +1,5 @@
 # reports/published/ is no declared output, or Snakemake would delete it before a refusal.
 
-PUBLISHABLE = [name for name, each in PLAN.studies.items() if each.full_config]
 for name in PUBLISHABLE:
     each = PLAN.studies[name]
     PLAN.settings(
@@ -9,34 +8,6 @@ for name in PUBLISHABLE:
         files=each.snapshot,
         settings=each.settings_in(config),
     )
-
-
-def full_settings(name):
-    return PLAN.studies[name].settings_in(shipped(ROOT, PLAN.studies[name].full_config))
-
-
-def manifests(names):
-    """The manifest of each of these studies of which this run has the full design."""
-    return [
-        f"{REPORTS}/manifests/{name}.json"
-        for name in names
-        if name in PUBLISHABLE
-        and PLAN.studies[name].settings_in(config)["design"] == full_settings(name)["design"]
-    ]
-
-
-def publishing(needed, others=()):
-    """The file of settings that publish one study, and any of the others that has a full run."""
-
-    def settings():
-        studies = [PLAN.studies[name] for name in [*others, needed]]
-        return {
-            "snapshot": "reports/published",
-            "studies": [each.as_published(full_settings(each.name)) for each in studies],
-            "any_replicates": config["publish_any_replicates"],
-        }
-
-    return PLAN.settings_later(f"publish/{'all' if others else needed}", settings)
 
 
 rule manifest:

@@ -1,22 +1,3 @@
-def counts_to_score(wildcards):
-    return FILES.counts_of(simulation_of(wildcards), [wildcards.shard])
-
-
-def fits_to_score(wildcards):
-    run = simulation_of(wildcards)
-    return FILES.fits_of(run, [wildcards.shard], run.groups[wildcards.group])
-
-
-def notes_behind_fits(wildcards):
-    run = simulation_of(wildcards)
-    return FILES.behind_fits(run, wildcards.shard, run.groups[wildcards.group])
-
-
-def score_minutes(wildcards, attempt):
-    work = costs.scoring(simulation_of(wildcards), wildcards.shard, wildcards.group)
-    return work.minutes_to_request(attempt)
-
-
 rule score:
     """Work out the metrics of a shard's stored fits, over all of its batches."""
     input:

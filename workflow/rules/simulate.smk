@@ -1,7 +1,3 @@
-def simulate_minutes(wildcards, attempt):
-    return costs.drawing(simulation_of(wildcards), wildcards.shard).minutes_to_request(attempt)
-
-
 rule simulate:
     """Draw one batch of the data of every cell in one shard."""
     input:

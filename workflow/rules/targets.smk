@@ -10,17 +10,6 @@ TARGETED = PLAN.simulations_of(config["targets"])
 accept_as_targets(workflow, ["simulate", "fit", "score", "aggregate"])
 
 
-def together(lists):
-    return [path for paths in lists for path in paths]
-
-
-def outputs_of(names):
-    def outputs(wildcards):
-        return together(PLAN.studies[name].outputs for name in names) + manifests(names)
-
-    return outputs
-
-
 rule simulate_all:
     """Draw all the data. `snakemake simulate` means the same, and likewise for the next three."""
     input:

@@ -48,14 +48,6 @@ reads = package_data(
 )
 
 
-def fits_on_the_board(wildcards):
-    return [
-        path
-        for part in board_parts
-        for path in FILES.fits_of(part, part.shards, part.bundles.values())
-    ]
-
-
 rule leaderboard_tables:
     """Rank the methods on their stored fits, and judge the lead method's aims."""
     input:
@@ -64,10 +56,12 @@ rule leaderboard_tables:
             "leaderboard_tables", half=settings["half"], with_hksj=settings["with_hksj"]
         ),
         performance=[part.performance for part in board_parts],
-        counts=lambda wildcards: [
-            path for part in board_parts for path in FILES.counts_of(part, part.shards)
-        ],
-        fits=fits_on_the_board,
+        counts=lambda wildcards: together(
+            FILES.counts_of(part, part.shards) for part in board_parts
+        ),
+        fits=lambda wildcards: together(
+            FILES.fits_of(part, part.shards, part.bundles.values()) for part in board_parts
+        ),
     output:
         readme=reported(readme, "leaderboard", "Tables"),
         page=reported(page, "leaderboard", "Tables"),
@@ -78,9 +72,9 @@ rule leaderboard_tables:
         ENVIRONMENT
     shell:
         "python3 -m sparsemeta.studies.leaderboard.report --code {input.code:q}"
-        " --settings {input.settings:q} --performance {input.performance:q} --counts {input.counts:q}"
-        " --fits {input.fits:q} --readme {output.readme:q} --page {output.page:q}"
-        " --board-tables {output.board_tables:q} >{log:q} 2>&1"
+        " --settings {input.settings:q} --performance {input.performance:q}"
+        " --counts {input.counts:q} --fits {input.fits:q} --readme {output.readme:q}"
+        " --page {output.page:q} --board-tables {output.board_tables:q} >{log:q} 2>&1"
 
 
 rule leaderboard_corpus_tables:

@@ -39,7 +39,8 @@ class Scorer:
     def score(self, stored: StoredCell) -> Scored:
         """Every interval is scored, so that a config which lists another needs no fit again."""
         sample = stored.sample()
-        by_analysis, scenario = [], {}
+        by_analysis: list[list[Score]] = []
+        scenario: dict[str, float] = {}
         for analysis in self.analyses:
             options = encoding.cell_options(stored.cells[0], self.options, analysis)
             batch = Batch(sample.tables, options)

@@ -35,8 +35,8 @@ Row = dict[str, Any]
 
 
 def write(weights: Path, pooling: Path, *, design: Mapping[str, Any], seed: int) -> None:
-    chapters = [("weights", single_weights, weights), ("pooling", pooled_effects, pooling)]
-    for name, study, path in chapters:
+    paths = {"weights": weights, "pooling": pooling}
+    for name, study in (("weights", single_weights), ("pooling", pooled_effects)):
         levels = dict(design[name])
         sampling = Sampling(seed, levels.pop("replicates"))
         frame = study(
@@ -45,7 +45,7 @@ def write(weights: Path, pooling: Path, *, design: Mapping[str, Any], seed: int)
             sampling=sampling if design["means"] == "sampled" else None,
         )
         run = {"seed": seed, **design}
-        results.write(frame, path, run=run, **provenance())
+        results.write(frame, paths[name], run=run, **provenance())
 
 
 def single_weights(
