@@ -155,6 +155,10 @@ def test_warnings_of_size_and_of_the_prior():
     assert "moved the estimate far. It gives 1.39" in warning
     assert sparsemeta.fit(data(TWO_LARGE)).warnings == []
     assert "Wald intervals" in sparsemeta.fit(data(TWO_LARGE), "DL").warnings[0]
+    for method, interval in (("MH", None), ("DL", "hksj")):
+        (warning,) = sparsemeta.fit(data(TWO_LARGE), method, interval=interval).warnings
+        assert "Wald" not in warning
+        assert ("tau2" in warning) == (method == "DL")
 
 
 @pytest.mark.parametrize("method", [None, "RIB"])

@@ -53,16 +53,20 @@ def data_warnings(trials: TrialSet, batch: Batch) -> Iterator[str]:
         yield "There is one trial (k = 1), so tau2 is not estimable and nothing is pooled."
 
 
-def interval_warnings(batch: Batch, lead_interval: str, asked: Sequence[str]) -> Iterator[str]:
-    """`lead_interval` is the kind of the leading estimate's, and `asked` those that were named."""
+def interval_warnings(
+    batch: Batch, lead: Method, lead_interval: str, asked: Sequence[str]
+) -> Iterator[str]:
+    """`lead_interval` is the kind of the lead's interval, and `asked` those that were named."""
     if batch.has_no_contrast[0]:
         return
     k = int(batch.kept_counts.sum())
     if 1 < k < FEW_TRIALS and lead_interval != "credible":
-        yield (
-            f"With only {k} trials (k = {k}), tau2 is very uncertain and Wald intervals are "
-            "likely to be too narrow. Interpret them with caution."
-        )
+        doubt = "tau2 is very uncertain"
+        if not lead.heterogeneity:
+            doubt = f"heterogeneity is hard to detect, and {lead.name} makes no allowance for it"
+        elif lead_interval in ("wald", "model"):
+            doubt += " and Wald intervals are likely to be too narrow"
+        yield f"With only {k} trials (k = {k}), {doubt}."
     effects = batch.effects.y[batch.kept_effects]
     if "hksj" in asked and len(effects) > 1 and np.ptp(effects) < 1e-12:
         yield "All trials have the same effect, so the HKSJ interval has zero width; use mkh."

@@ -80,7 +80,9 @@ class Outcome(MetaAnalysis):
     def answer_warnings(self) -> list[str]:
         """Those that bear on the answers themselves. They need no other method to be fitted."""
         found = list(data_warnings(self.trials, self.batch))
-        found += interval_warnings(self.batch, self.leading.interval_kind, self.request.intervals)
+        found += interval_warnings(
+            self.batch, self.lead, self.leading.interval_kind, self.request.intervals
+        )
         found += narrow_hksj_warnings(self.leading, self.trials.review, self.request.options.level)
         if self.size_conflict:
             found.append(size_warning(self.size_conflict))

@@ -109,7 +109,7 @@ class Subgroups:
                 fate = "says nothing of a ratio" if is_ratio else "only bounds the difference"
                 yield f"Subgroup '{name}' has no events, so it {fate}."
             elif tables.k == 1:
-                yield f"Subgroup '{name}' has one trial, which says nothing of its tau2."
+                yield f"Subgroup '{name}' has one trial, so it shows that trial's own effect."
             elif is_ratio and not (tables.ai.any() and tables.ci.any()):
                 yield (
                     f"Subgroup '{name}' has events in one arm only, so the size of its ratio, and "

@@ -45,7 +45,9 @@ def _warnings(outcome: Outcome) -> Iterator[tuple[Hashable, str]]:
     trials, batch = outcome.trials, outcome.batch
     yield from ((type(caution), caution) for caution in trials.cautions)
     found = [warning for warning in data_warnings(trials, batch) if warning not in trials.cautions]
-    doubts = interval_warnings(batch, outcome.leading.interval_kind, outcome.request.intervals)
+    doubts = interval_warnings(
+        batch, outcome.lead, outcome.leading.interval_kind, outcome.request.intervals
+    )
     if outcome.lead.heterogeneity and any(doubts):
         found.append("The trials say little of tau2, so the interval may be too narrow.")
     found += outcome.risk_of_bias.warnings
