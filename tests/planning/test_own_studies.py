@@ -46,6 +46,13 @@ def test_the_command_line_beats_a_studys_own_counts():
     assert (run.replicates, run.batches) == (7, 3)
 
 
+def test_the_command_line_reaches_our_own_studies_but_for_one_that_it_names():
+    given = {"replicates": "1", "bakbergenuly2019": {"replicates": "9"}}
+    config = completed(given, ROOT, command_line=given)
+    assert config["chen2016"]["replicates"] == config["extended"]["aims"]["replicates"] == 1
+    assert config["bakbergenuly2019"]["replicates"] == 9
+
+
 def test_the_reference_may_be_one_value_of_a_parameter():
     methods = "methods: [DL, FB: {tau_prior_scale: [0.5, 1]}]"
     run = planned(f"{{{methods}, compare_with: {{FB: {{tau_prior_scale: 1}}}}}}")

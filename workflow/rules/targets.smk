@@ -6,6 +6,11 @@ for name in config["targets"]:
     if name not in PLAN.studies:
         raise WorkflowError(f"targets: {name!r} is not one of {', '.join(PLAN.studies)}")
 TARGETED = PLAN.simulations_of(config["targets"])
+for run in TARGETED:
+    try:
+        run.check_replicates()
+    except ValueError as error:
+        raise WorkflowError(str(error)) from None
 
 accept_as_targets(workflow, ["simulate", "fit", "score", "aggregate"])
 

@@ -33,21 +33,21 @@ def completed(
         whole |= _load(path)
     if isinstance(config.get("studies"), Mapping) and config["studies"]:
         whole["targets"] = list(config["studies"])
-    whole = _merged(whole, config)
+    whole = checked(_merged(whole, config), root / "workflow/schemas")
     for key in ("replicates", "batches"):
         if command_line and key in command_line:
-            whole = _merged(_everywhere(whole, key, command_line[key]), command_line)
-    return checked(whole, root / "workflow/schemas")
+            _set_everywhere(whole, key, whole[key], command_line)
+    return whole
 
 
-def _everywhere(part: Any, key: str, value: Any) -> Any:
-    """With the value in each section that sets the key itself. A list is a factor's levels."""
-    if not isinstance(part, Mapping):
-        return part
-    return {
-        name: value if name == key and not isinstance(own, list) else _everywhere(own, key, value)
-        for name, own in part.items()
-    }
+def _set_everywhere(section: dict[str, Any], key: str, value: int, given: Any) -> None:
+    """Wherever a section has its own count, unless the command line has `given` that one too."""
+    given = given if isinstance(given, Mapping) else {}
+    for name, own in section.items():
+        if isinstance(own, dict):
+            _set_everywhere(own, key, value, given.get(name))
+        elif name == key and isinstance(own, int) and name not in given:
+            section[name] = value
 
 
 @cache

@@ -69,12 +69,15 @@ class Simulation:
     def __post_init__(self) -> None:
         """Raises ValueError for an unknown method, or a design that is too large."""
         size(self.grids)
+        object.__setattr__(self, "methods", list(dict.fromkeys(map(self._proper, self.methods))))
+
+    def check_replicates(self) -> None:
+        """Raises ValueError. It is asked only of a run's targets, since `batches` is shared."""
         if self.replicates * self.batches > MOST_REPLICATES:
             raise ValueError(
-                f"{self.batches:,} batches of {self.replicates:,} replicates pass the limit of "
-                f"{MOST_REPLICATES:,} for a cell."
+                f"{self.key}: {self.batches:,} batches of {self.replicates:,} replicates pass the "
+                f"limit of {MOST_REPLICATES:,} for a cell."
             )
-        object.__setattr__(self, "methods", list(dict.fromkeys(map(self._proper, self.methods))))
 
     def _proper(self, method: str | Variant) -> str | Variant:
         if isinstance(method, str) and self.data == TABLES:
