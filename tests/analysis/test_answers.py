@@ -106,15 +106,22 @@ def test_the_rule_for_an_exact_method(shorthand, methods):
 def test_no_event_in_any_control_arm():
     result = sparsemeta.fit(data("4/50 0/50; 3/60 0/60"))
     assert result.answer.startswith("Taken together, these 2 trials found more events")
-    assert "exact confidence interval 1.44 to infinity" in result.answer
+    assert "risk ratio at least 1.44, with no upper bound (95% exact confidence" in result.answer
+    assert "RR at least 1.44" in text_of(result)
+    assert "[1.44, inf]" in texts_of(result.plot())
+    lone = sparsemeta.fit(data("1/2960 0/2960"))
+    assert "1.00" not in lone.answer
+    fewer = sparsemeta.fit(data("0/50 4/50; 0/50 6/50")).answer
+    assert "at most 0.45, with no lower bound" in fewer
+    assert "that is from 100 fewer to 55 fewer per 1000" in fewer
 
 
 def test_an_arm_without_events_never_looks_the_worse():
     result = sparsemeta.fit(data("0/30 3/2000; 0/20 1/900"))
     assert sparsemeta.fit(data("0/30 3/2000; 0/20 1/900"), "Exact").estimate > 0
-    assert "In these trials: risk ratio 0 (95% exact confidence interval 0 to " in result.answer
+    assert result.rows(table="answer")[0]["estimate"] == -math.inf
     other = sparsemeta.fit(data("1/500 0/100; 0/50 0/50"), baseline_risk=0.01)
-    assert "risk ratio infinity (95% exact confidence interval 0.0051 to infinity" in other.answer
+    assert other.rows(table="answer")[0]["estimate"] == math.inf
     assert "per 1000" not in other.answer
     assert "In these trials, Exact" in texts_of(other.plot())
 

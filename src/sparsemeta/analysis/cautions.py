@@ -41,8 +41,8 @@ def data_warnings(trials: TrialSet, batch: Batch) -> Iterator[str]:
     for arm, events in (("treatment", tables.ai), ("control", tables.ci)):
         if not events.any() and measure.is_ratio:
             yield (
-                f"No {arm} arm has an event. The size of any finite ratio comes from the "
-                "correction, a prior or an approximation, not from the data."
+                f"No {arm} arm has an event. The data only bound the ratio, and any single value "
+                "comes from a correction, a prior or an approximation."
             )
     if full := [name for name, hit in zip(trials.names, tables.only_events[0], strict=True) if hit]:
         yield (

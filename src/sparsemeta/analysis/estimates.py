@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -68,6 +68,20 @@ class Estimate:
     @property
     def with_limits(self) -> tuple[float, float, float]:
         return self.estimate, self.ci_low, self.ci_high
+
+    @property
+    def is_only_a_bound(self) -> bool:
+        """Whether an exact interval is open on one side, as when an arm has no events."""
+        is_exact = self.interval_kind in ("exact", "mid-p")
+        return is_exact and math.isinf(self.ci_high - self.ci_low)
+
+    @property
+    def as_shown(self) -> "Estimate":
+        """A bound has no point for a reader: one event against none would show a ratio of 1."""
+        if not self.is_only_a_bound:
+            return self
+        note = "the data give only a bound, as when an arm has no events"
+        return replace(self, estimate=math.nan, notes=(note,))
 
     @property
     def failed(self) -> bool:

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from sparsemeta.analysis.answers import Answer, Question
 from sparsemeta.analysis.common_effect import MANTEL_HAENSZEL
 from sparsemeta.analysis.estimates import Estimate
@@ -98,7 +100,9 @@ def _across_settings(outcome: Outcome, e: Estimate) -> str:
 
 
 def _effect(outcome: Outcome, e: Estimate, *more: str) -> str:
-    effect, limits = effect_and_limits(e)
+    effect, limits = effect_and_limits(e)[0], span_text(e, e.ci_low, e.ci_high)
+    if e.is_only_a_bound:
+        effect += f", with no {'upper' if math.isinf(e.ci_high) else 'lower'} bound"
     details = []
     if limits:
         kind = _INTERVALS.get(e.interval_kind, "confidence")
@@ -131,13 +135,18 @@ def _amount_of_data(outcome: Outcome) -> str:
 
 
 def _in_absolute_terms(outcome: Outcome, e: Estimate) -> str:
-    absolute, units = outcome.absolute(e), Units.of(outcome)
+    absolute, units = outcome.absolute(e.as_shown), Units.of(outcome)
     change, low, high = absolute.difference
+    limits = change_limits(low, high)
     if math.isnan(change):
-        return ""
-    text = f"{change_text(change)} {units.per_1000}"
-    if limits := change_limits(low, high):
-        text += f" ({limits})"
-    if absolute.baseline + min(change, low) < 0:  # a difference need not suit the baseline
+        # An unbounded ratio would put the risk at 1, which says nothing.
+        if not (limits and math.isfinite(e.ci_high)):
+            return ""
+        text = f"from {limits} {units.per_1000}"
+    else:
+        text = f"{change_text(change)} {units.per_1000}"
+        if limits:
+            text += f" ({limits})"
+    if absolute.baseline + np.fmin(change, low) < 0:  # a difference need not suit the baseline
         return f"That is {text}."
     return f"Where {units.baseline(absolute.baseline, outcome.arms[1])}, that is {text}."

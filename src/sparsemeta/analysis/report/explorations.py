@@ -41,8 +41,8 @@ def subgroups_section(outcome: Outcome, subgroups: Subgroups) -> Section:
     rows = [(name, each) for name, answers in subgroups.answers.items() for each in answers]
     labels = [{"Subgroup": name, "Method": answer.method.name} for name, answer in rows]
     labels += [{"Subgroup": "All trials", "Method": a.method.name} for a in outcome.shown_answers]
-    estimates = [answer.estimate for _, answer in rows]
-    estimates += [answer.estimate for answer in outcome.shown_answers]
+    estimates = [answer.estimate.as_shown for _, answer in rows]
+    estimates += [answer.estimate.as_shown for answer in outcome.shown_answers]
     table = estimates_table(labels, estimates, outcome, ("Type", "Prediction", "rho's interval"))
 
     lead = outcome.leading
@@ -55,7 +55,8 @@ def subgroups_section(outcome: Outcome, subgroups: Subgroups) -> Section:
     if listed := [f"{name} {p_text(test.p)}" for name, test in others.items() if name != by]:
         notes.append(f"The test's p by other methods: {', '.join(listed)}.")
     notes += footnotes(
-        (f"'{name}' by {answer.method.name}", answer.estimate.notes) for name, answer in rows
+        (f"'{name}' by {answer.method.name}", answer.estimate.as_shown.notes)
+        for name, answer in rows
     )
     notes += footnotes((name, remarks) for name, (_, remarks) in tests.items())
     return Section(f"Subgroups by '{subgroups.column}'", lines, table, notes)

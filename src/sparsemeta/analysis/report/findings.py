@@ -55,7 +55,7 @@ def _findings(outcomes: Sequence[Outcome]) -> Iterator[Finding]:
 def _row(finding: Finding, arms: tuple[str, str]) -> dict[str, str]:
     outcome, label, answer = finding
     e, counts, units = answer.estimate, answer.analysis.sparsity, Units.of(outcome)
-    absolute, (effect, limits) = outcome.absolute(e, answer.analysis), effect_and_limits(e)
+    absolute, (effect, limits) = outcome.absolute(e.as_shown, answer.analysis), effect_and_limits(e)
     is_whole = any(answer is own for own in outcome.answers)  # and not a subgroup's
     risk, change = absolute.risk, absolute.difference
     level, per = level_text(outcome.request.options.level), units.per_1000
@@ -101,7 +101,7 @@ def _notes(findings: Sequence[Finding], has_subgroups: bool) -> Iterator[str]:
     else:
         yield f"{baseline} that of all controls together, and is taken as known."
     effects = [outcome.absolute(answer.estimate, answer.analysis) for outcome, _, answer in fitted]
-    if any(math.isnan(effect.risk[0]) for effect in effects):
+    if any(all(map(math.isnan, effect.risk)) for effect in effects):
         odds = ", nor an odds ratio one of 1" if first.measure.is_on_odds else ""
         yield f"A ratio cannot move a {Units.of(first).quotient} of 0{odds}: give --baseline-risk."
     if any(effect.is_capped for effect in effects):
@@ -139,4 +139,6 @@ def _over(value: str, limits: str) -> str:
         limits = limits.replace(f" to {UNBOUNDED} to ", f" to\n{UNBOUNDED} to\n")
     else:
         limits = limits.replace(" fewer to ", " fewer\nto ").replace(" more to ", " more\nto ")
+    if not value:
+        return limits
     return f"{value}\n({limits})" if limits else value

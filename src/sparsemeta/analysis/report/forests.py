@@ -175,7 +175,7 @@ def _trial_lines(outcome: Outcome, bias: BiasColumns) -> Iterator[Line]:
 
 
 def _line(label: str, e: Estimate, **more: Any) -> Line:
-    return Line(label, *e.with_limits, remark=failure_text(e), **more)
+    return Line(label, *e.as_shown.with_limits, remark=failure_text(e), **more)
 
 
 def _totals(

@@ -47,7 +47,10 @@ class OutcomeRow(NamedTuple):
     @property
     def difference(self) -> str:
         """Per 1000, with its limits."""
-        value, *limits = map(_signed, self.outcome.absolute(self.first.estimate).difference)
+        absolute = self.outcome.absolute(self.first.estimate.as_shown)
+        value, *limits = map(_signed, absolute.difference)
+        if all(limits) and not value:
+            return " to ".join(limits)
         return f"{value} ({' to '.join(limits)})" if value and all(limits) else value
 
 

@@ -41,7 +41,7 @@ def _of_one_measure(rows: Sequence[OutcomeRow], page_inches: float) -> list[Figu
     lines = []
     for place, row in enumerate(rows):
         e = row.first.estimate
-        line = Line(row.outcome.name, *e.with_limits, remark=failure_text(e))
+        line = Line(row.outcome.name, *e.as_shown.with_limits, remark=failure_text(e))
         line = replace(line, after=tuple(cells[place] for cells in after.values()))
         if is_paired:
             line = replace(line, second=row.outcome.answers[1].estimate.with_limits)

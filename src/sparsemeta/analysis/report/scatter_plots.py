@@ -34,7 +34,7 @@ _BUBBLE: dict[str, Any] = {"facecolor": "#0b63a540", "edgecolor": ACCENT, "linew
 
 def funnel(outcome: Outcome) -> Figure:
     """Shaded by the two-sided p-value that a trial would have (Peters et al. 2008)."""
-    batch, y, lead = outcome.batch, shown_effects(outcome)[0], outcome.answers[0].estimate
+    batch, y, lead = outcome.batch, shown_effects(outcome)[0], outcome.answers[0].estimate.as_shown
     shown = np.isfinite(y)
     if not shown.any():
         raise InputError("no trial has an effect, so there is no funnel plot.")
@@ -67,7 +67,7 @@ def funnel(outcome: Outcome) -> Figure:
 
 def labbe(outcome: Outcome) -> Figure:
     a, n1, c, n2 = (column[0] for column in outcome.trials.tables.columns)
-    lead, is_rate = outcome.answers[0].estimate, outcome.measure.has_person_time
+    lead, is_rate = outcome.answers[0].estimate.as_shown, outcome.measure.has_person_time
     top = 1.12 * max((a / n1).max(), (c / n2).max()) or 0.01
     if is_rate:
         quantity, scale, sign, size = f"Events {Units.of(outcome).per_1000}", 1000, "", "time"

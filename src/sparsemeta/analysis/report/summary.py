@@ -61,7 +61,7 @@ def answers_section(analysis: MetaAnalysis) -> Section:
         }
         for answer in analysis.answers
     ]
-    estimates = [answer.estimate for answer in analysis.answers]
+    estimates = [answer.estimate.as_shown for answer in analysis.answers]
     return Section("Answers", table=estimates_table(labels, estimates, analysis, FURTHER_COLUMNS))
 
 
@@ -200,9 +200,10 @@ def estimates_table(
     decimals = decimals_for(value for e in estimates for value in (e.estimate, e.ci_high))
     rows = []
     for label, e in zip(labels, estimates, strict=True):
+        missing = "bound only" if e.is_only_a_bound else failure_text(e)
         cells = {
             "k": str(e.k),
-            measure.name: effect_text(e.estimate, ratio, decimals) or failure_text(e),
+            measure.name: effect_text(e.estimate, ratio, decimals) or missing,
             f"{level} interval": interval_text(e.ci_low, e.ci_high, ratio, decimals),
             "Type": INTERVAL_NAMES.get(e.interval_kind, ""),
             "p": p_text(e.p) if e.p_kind == "two-sided" else "",

@@ -90,6 +90,11 @@ def failure_text(e: Estimate) -> str:
 
 
 def effect_and_limits(e: Estimate) -> tuple[str, str]:
+    """A bound stands for both, as in `at least 1.44`."""
+    if e.is_only_a_bound and math.isinf(e.ci_high):
+        return f"at least {span_text(e, e.ci_low)}", ""
+    if e.is_only_a_bound:
+        return f"at most {span_text(e, e.ci_high)}", ""
     return span_text(e, e.estimate), span_text(e, e.ci_low, e.ci_high)
 
 

@@ -111,11 +111,11 @@ def draw_line(axes: Axes, line: Line, y: float, heaviest: float) -> None:
     left, right = axes.get_xlim()
     low, centre, high = np.clip([line.low, line.estimate, line.high], left, right)
     colour = INK if line.kind == "study" else ACCENT
-    if line.kind == "pooled" and high > low:
+    if line.kind == "pooled" and high > low and not math.isnan(centre):
         half = 0.36 * LINE
         axes.fill([low, centre, high, centre], [y, y - half, y, y + half], color=colour, lw=0.5)
     elif high > low:
-        thickness = 2.5 if line.kind == "prediction" else 0.9
+        thickness = 2.5 if line.kind in ("prediction", "pooled") else 0.9
         axes.plot([low, high], [y, y], color=colour, linewidth=thickness, solid_capstyle="butt")
     for beyond, edge, arrow in ((line.low < left, left, "<"), (line.high > right, right, ">")):
         if beyond:
