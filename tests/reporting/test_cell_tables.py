@@ -9,12 +9,14 @@ import pytest
 
 from sparsemeta.reporting import ademp, cell_tables, latex, paper
 from sparsemeta.reporting.figures.labels import with_usual_labels
-from sparsemeta.reporting.run_facts import RunFacts, Variant
+from sparsemeta.reporting.run_facts import RunFacts, ShownMethod
 from sparsemeta.reporting.tables import Table
 from sparsemeta.reporting.truths import Truths
 
 VARIANTS = [("REML", None), ("PEN", 0.1), ("PEN", 1.0)]
-RUN = RunFacts([Variant(name, {"lam": lam} if lam else {}) for name, lam in VARIANTS], 0.95, 200)
+RUN = RunFacts(
+    [ShownMethod(name, {"lam": lam} if lam else {}) for name, lam in VARIANTS], 0.95, 200
+)
 CELLS = [(10, 0.7, "skew"), (3, 0.0, "skew"), (30, 0.0, None)]  # from two grids
 AWKWARD = ["[a]_b & 5% #1 $x^2$", r"\input{none} ~{}", '*<a>|b--c `d` "e"', "Günhan τ² ≤ λₚ", "王"]
 
@@ -82,7 +84,7 @@ def test_the_latex_compiles_and_names_stay_text(table, tmp_path):
     alphabet = "".join(
         map(chr, [*range(0x20, 0x250), *range(0x370, 0x400), *range(0x2070, 0x20A0)])
     )
-    parts = [ademp.Part("Aims", [" ".join(alphabet)], AWKWARD)]
+    parts = [ademp.DesignAspect("Aims", [" ".join(alphabet)], AWKWARD)]
     text = paper.document(AWKWARD[0], parts, ["names.tex", "cells.tex"], {})
     (tmp_path / "paper.tex").write_text(text, encoding="utf-8")
     command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "paper.tex"]

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from sparsemeta.reporting.findings import Findings
-from sparsemeta.reporting.run_facts import RunFacts, Variant
+from sparsemeta.reporting.run_facts import RunFacts, ShownMethod
 
 METHODS = ["DL", "SJ", "REML", "PMRM"]
 
@@ -26,7 +26,9 @@ def findings(values, error, replicates=1000, batches=1):
         for k in (3, 5, 10)
     )
     series = [(metric, "model" if metric == "coverage" else None) for metric in values]
-    run = RunFacts([Variant(name, {}) for name in METHODS], replicates=replicates, batches=batches)
+    run = RunFacts(
+        [ShownMethod(name, {}) for name in METHODS], replicates=replicates, batches=batches
+    )
     return Findings(lambda metric, **_: rows[rows["metric"] == metric], series, run, {})
 
 

@@ -14,7 +14,7 @@ from sparsemeta.reporting import explorer, ranking, site
 from sparsemeta.reporting.figures.style import method_style
 from sparsemeta.reporting.links import link_pages
 from sparsemeta.reporting.metric_labels import metric_axis
-from sparsemeta.reporting.run_facts import RunFacts, Variant
+from sparsemeta.reporting.run_facts import RunFacts, ShownMethod
 from sparsemeta.reporting.scorecard.card import Finding, Number, Scorecard
 from sparsemeta.reporting.scorecard.checks import Verdict
 from sparsemeta.reporting.tables import Table
@@ -23,7 +23,7 @@ pytestmark = pytest.mark.slow
 
 MARKUP = "<img src=x> & *so on*"
 VARIANTS = [("DL", None), ("PM", None), (MARKUP, None), ("PEN", 0.5), ("PEN", 2.0)]
-RUN = RunFacts([Variant(name, {"lam": lam} if lam else {}) for name, lam in VARIANTS])
+RUN = RunFacts([ShownMethod(name, {"lam": lam} if lam else {}) for name, lam in VARIANTS])
 WORDS = {"labels": {"risk": {"levels": [["rare", "rare events"]]}}, "metrics": {}}
 AWKWARD = {5: 0.0, 10: -9.996e-7, 20: 1234567.0}  # zero, a carry in rounding, and a large value
 # Value, error and share of failed fits. The last is lowest only because it mostly fails.

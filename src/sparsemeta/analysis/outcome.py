@@ -27,7 +27,7 @@ from sparsemeta.analysis.request import Request
 from sparsemeta.analysis.revman_cautions import narrow_hksj_warnings
 from sparsemeta.analysis.risk_of_bias import RiskOfBias
 from sparsemeta.analysis.sensitivity import (
-    Variant,
+    SensitivityFit,
     cumulative,
     order_of_entry,
     variants,
@@ -119,7 +119,7 @@ class Outcome(MetaAnalysis):
         return cumulative(self, self.order)
 
     @cached_property
-    def variants(self) -> list[Variant]:
+    def variants(self) -> list[SensitivityFit]:
         return [*variants(self), *without_high_risk(self, self.risk_of_bias.at_high_risk)]
 
     @cached_property

@@ -32,14 +32,14 @@ _SHORT = {
 _NAME = re.compile(r"(?i)(?<![a-z])(risk[ _.-]?of[ _.-]?bias|rob(ins[ _-]?i)?( ?2)?)(?![a-z])")
 
 
-class Judgement(NamedTuple):
+class BiasJudgement(NamedTuple):
     level: Level
     words: str  # the reviewer's own, such as `some concerns`
 
 
 class Domain(NamedTuple):
     name: str  # blank for a column that is headed only as risk of bias
-    judgements: tuple[Judgement | None, ...]  # by trial
+    judgements: tuple[BiasJudgement | None, ...]  # by trial
 
 
 @dataclass(frozen=True)
@@ -104,8 +104,8 @@ def rank_of(cell: str) -> int | None:
     return get_args(Level).index(found.level) if found else None
 
 
-def _judgement(cell: str, has_signs: bool) -> Judgement | None:
+def _judgement(cell: str, has_signs: bool) -> BiasJudgement | None:
     """A dash is a high risk among plus signs, and otherwise a blank."""
     words = re.sub(r" (risk|rob)( of bias)?$", "", cell.casefold().replace("_", " ").rstrip("."))
     words = "high" if has_signs and words in ("-", "\u2013") else _SHORT.get(words, words)
-    return Judgement(_LEVELS[words], words) if words in _LEVELS else None
+    return BiasJudgement(_LEVELS[words], words) if words in _LEVELS else None

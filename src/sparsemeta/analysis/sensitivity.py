@@ -19,7 +19,7 @@ class Order(NamedTuple):
     basis: str  # completes "in the order of"
 
 
-class Variant(NamedTuple):
+class SensitivityFit(NamedTuple):
     varies: str  # method, correction, double-zero trials or risk of bias
     choice: str
     estimate: Estimate
@@ -46,7 +46,7 @@ def cumulative(analysis: MetaAnalysis, order: Order) -> list[tuple[str, Estimate
     ]
 
 
-def variants(analysis: MetaAnalysis) -> Iterator[Variant]:
+def variants(analysis: MetaAnalysis) -> Iterator[SensitivityFit]:
     """One change at a time from the analysis as it was asked for, whose lead comes first."""
     tables, options = analysis.batch.tables, analysis.request.options
 
@@ -55,19 +55,21 @@ def variants(analysis: MetaAnalysis) -> Iterator[Variant]:
 
     methods = dict.fromkeys([analysis.lead, *analysis.methods, *default_methods(analysis.batch)])
     for method in methods:
-        yield Variant("method", method.name, analysis.estimates_by(method)[0])
+        yield SensitivityFit("method", method.name, analysis.estimates_by(method)[0])
     two_stage = next((method for method in methods if method.uses_correction), lookup("REML"))
     for correction in _CORRECTIONS if tables.has_zero_cell.any() else ():
         if correction != options.correction_name:
-            yield Variant("correction", correction, refit(two_stage, correction=correction))
+            yield SensitivityFit("correction", correction, refit(two_stage, correction=correction))
     if tables.double_zero.any() and not tables.double_zero.all():
         drop = not options.drop_double_zero
         for method in dict.fromkeys([analysis.lead, two_stage]):
             found = refit(method, drop_double_zero=drop)
-            yield Variant("double-zero trials", "dropped" if drop else "kept", found)
+            yield SensitivityFit("double-zero trials", "dropped" if drop else "kept", found)
 
 
-def without_high_risk(analysis: MetaAnalysis, at_high_risk: Collection[int]) -> Iterator[Variant]:
+def without_high_risk(
+    analysis: MetaAnalysis, at_high_risk: Collection[int]
+) -> Iterator[SensitivityFit]:
     """The lead, and the answer in these trials if that is given too, on the other trials."""
     rest = [place for place in range(analysis.trials.tables.k) if place not in at_high_risk]
     if not (at_high_risk and rest):
@@ -77,4 +79,4 @@ def without_high_risk(analysis: MetaAnalysis, at_high_risk: Collection[int]) -> 
         common = MetaAnalysis(subset(analysis.trials, rest), analysis.request).these_trials
         if common.method != found[0].method:
             found.append(common)
-    yield from (Variant(RISK_OF_BIAS, "without high risk", estimate) for estimate in found)
+    yield from (SensitivityFit(RISK_OF_BIAS, "without high risk", estimate) for estimate in found)

@@ -27,7 +27,7 @@ _MOST_LISTED = 12  # values of a truth
 
 
 @dataclass(frozen=True)
-class Part:
+class DesignAspect:
     heading: str
     paragraphs: Sequence[str]
     items: Sequence[str] = ()
@@ -39,25 +39,25 @@ def describe(
     metrics: Sequence[str],
     words: Spec,
     generator: tuple[str, str],
-) -> list[Part]:
+) -> list[DesignAspect]:
     """`about` is the run's record, and `generator` its generator's name and docstring."""
     run, record = RunFacts.of(about), about["run"]
     parts = [
-        Part("Aims", [_aim(record, run, words)]),
+        DesignAspect("Aims", [_aim(record, run, words)]),
         _mechanisms(record, run, len(scenarios), words, *generator),
         _estimands(record, scenarios),
         _methods(record, run, words),
         _measures(metrics, run),
         _failures(about, run, len(scenarios)),
-        Part("Software", [_software(about)]),
+        DesignAspect("Software", [_software(about)]),
     ]
     named = {variant.method for variant in run.variants}
     papers = {method.reference for method in all_methods() if method.name in named}
     cited = [f"{key}. {work}" for key, work in REFERENCES.items() if key in papers]
-    return [*parts, Part("References", [], sorted([*cited, _MORRIS]))]
+    return [*parts, DesignAspect("References", [], sorted([*cited, _MORRIS]))]
 
 
-def as_markdown(parts: Sequence[Part]) -> str:
+def as_markdown(parts: Sequence[DesignAspect]) -> str:
     blocks = ["### The study, under the ADEMP headings"]
     for part in parts:
         blocks += [f"#### {part.heading}", *map(escape, part.paragraphs)]
@@ -65,7 +65,7 @@ def as_markdown(parts: Sequence[Part]) -> str:
     return "\n\n".join(filter(None, blocks)) + "\n"
 
 
-def as_latex(parts: Sequence[Part]) -> str:
+def as_latex(parts: Sequence[DesignAspect]) -> str:
     blocks = []
     for part in parts:
         blocks += [rf"\subsection*{{{part.heading}}}", *map(latex.escape, part.paragraphs)]
@@ -89,7 +89,7 @@ def _aim(record: Mapping[str, Any], run: RunFacts, words: Spec) -> str:
 
 def _mechanisms(
     record: Mapping[str, Any], run: RunFacts, cells: int, words: Spec, name: str, doc: str
-) -> Part:
+) -> DesignAspect:
     grids = record["grids"]
     design = "crosses these levels" if len(grids) == 1 else "joins these grids, each fully crossed"
     batches = f" in {run.batches} batches" if run.batches > 1 else ""
@@ -107,10 +107,10 @@ def _mechanisms(
         for grid in grids
     ]
     items = described[0] if len(grids) == 1 else ["; ".join(grid) for grid in described]
-    return Part("Data-generating mechanisms", paragraphs, items)
+    return DesignAspect("Data-generating mechanisms", paragraphs, items)
 
 
-def _estimands(record: Mapping[str, Any], scenarios: pd.DataFrame) -> Part:
+def _estimands(record: Mapping[str, Any], scenarios: pd.DataFrame) -> DesignAspect:
     names = [record["options"].get("measure", _MEASURE)]
     if "measure" in scenarios:
         names = list(scenarios["measure"].astype(object).fillna(names[0]).unique())
@@ -125,7 +125,7 @@ def _estimands(record: Mapping[str, Any], scenarios: pd.DataFrame) -> Part:
         for column, text in truths.items()
         if column in scenarios and scenarios[column].notna().any()
     ]
-    return Part("Estimands", [" ".join(sentences)])
+    return DesignAspect("Estimands", [" ".join(sentences)])
 
 
 def _true_values(truths: pd.Series) -> str:
@@ -137,7 +137,7 @@ def _true_values(truths: pd.Series) -> str:
     return f"Its true value, averaged within a cell, is {either}."
 
 
-def _methods(record: Mapping[str, Any], run: RunFacts, words: Spec) -> Part:
+def _methods(record: Mapping[str, Any], run: RunFacts, words: Spec) -> DesignAspect:
     built_in = {method.name: method for method in all_methods()}
     measure = record["grids"][0].get("measure", [record["options"].get("measure", _MEASURE)])[0]
     items = []
@@ -171,10 +171,10 @@ def _methods(record: Mapping[str, Any], run: RunFacts, words: Spec) -> Part:
     ]
     opening = f"Each method gave the {level_text(run.level)} {intervals}"
     opening += f", with the options {'; '.join(stated)}." if stated else "."
-    return Part("Methods", [opening], items)
+    return DesignAspect("Methods", [opening], items)
 
 
-def _measures(metrics: Sequence[str], run: RunFacts) -> Part:
+def _measures(metrics: Sequence[str], run: RunFacts) -> DesignAspect:
     opening = (
         "Each measure is reported for each cell, with its Monte Carlo standard error over the n "
         "replicates that count, following Morris, White and Crowther (2019)."
@@ -191,10 +191,10 @@ def _measures(metrics: Sequence[str], run: RunFacts) -> Part:
         title, meaning = capitalised(axis["title"]), axis["meaning"]
         defined = f"{meaning}." if meaning.startswith(title) else f"{title}. {meaning}."
         items.append(" ".join(filter(None, [defined, axis["failure"], error])))
-    return Part("Performance measures", [opening], items)
+    return DesignAspect("Performance measures", [opening], items)
 
 
-def _failures(about: Mapping[str, Any], run: RunFacts, cells: int) -> Part:
+def _failures(about: Mapping[str, Any], run: RunFacts, cells: int) -> DesignAspect:
     variants = {variant.label: variant for variant in run.variants}
     items = []
     for label, reasons in about["failures"].items():
@@ -204,9 +204,9 @@ def _failures(about: Mapping[str, Any], run: RunFacts, cells: int) -> Part:
         items.append(f"{name}: {count}. The commonest reason was: {commonest.rstrip('.')}.")
     total = cells * about["run"]["replicates"] * run.batches
     if not items:
-        return Part("Failures", [f"No fit failed on any of the {total:,} data sets."])
+        return DesignAspect("Failures", [f"No fit failed on any of the {total:,} data sets."])
     opening = f"There were {total:,} data sets. None was drawn again because a fit failed."
-    return Part("Failures", [opening], items)
+    return DesignAspect("Failures", [opening], items)
 
 
 def _software(about: Mapping[str, Any]) -> str:

@@ -6,7 +6,10 @@ from sparsemeta.reporting import ademp, latex
 
 
 def document(
-    title: str, parts: Sequence[ademp.Part], tables: Sequence[str], figures: Mapping[str, str]
+    title: str,
+    parts: Sequence[ademp.DesignAspect],
+    tables: Sequence[str],
+    figures: Mapping[str, str],
 ) -> str:
     """`tables` are paths from the document's folder, as are the keys of `figures`' captions."""
     blocks = [

@@ -12,7 +12,7 @@ RESULT_COLUMNS = ("method", "interval", "metric", "value", "mcse", "n")
 _LEVEL = Options().level
 
 
-class Variant(NamedTuple):
+class ShownMethod(NamedTuple):
     """A method at one setting of its parameters."""
 
     method: str
@@ -22,7 +22,7 @@ class Variant(NamedTuple):
 
 @dataclass(frozen=True)
 class RunFacts:
-    variants: Sequence[Variant] = ()
+    variants: Sequence[ShownMethod] = ()
     level: float = _LEVEL
     replicates: int | None = None  # in one batch
     batches: int = 1
@@ -36,9 +36,9 @@ class RunFacts:
         run = about.get("run", {})
         described = run.get("descriptions", {})
         variants = [
-            Variant(v["method"], v["parameters"], v["label"]) for v in run.get("variants", [])
+            ShownMethod(v["method"], v["parameters"], v["label"]) for v in run.get("variants", [])
         ]
-        variants = variants or [Variant(name, {}, name) for name in run.get("methods", [])]
+        variants = variants or [ShownMethod(name, {}, name) for name in run.get("methods", [])]
         reference = next((v for v in variants if v.label == run.get("compare_with")), None)
         facts = cls(
             variants=variants,

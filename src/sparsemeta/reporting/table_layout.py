@@ -20,7 +20,7 @@ _NEGATIVE = re.compile(r"-\d")
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     points: float
     inches: list[float]  # of each column
     is_tight: bool  # True if lines of numbers may have to wrap
@@ -32,7 +32,7 @@ def fit_table(
     words: Collection[int],
     inches: float = PAGE_INCHES,
     font_width: float = 1.0,
-) -> Layout:
+) -> TableLayout:
     """`words` are the columns of words, and `font_width` is relative to DejaVu Sans."""
     needs = [
         _needs(heading, {row[column] for row in rows}, column in words)
@@ -43,12 +43,12 @@ def fit_table(
     )
     for points in _SIZES:
         if points >= _SMALLEST_UNWRAPPED and sum(unwrapped) * points / 72 <= inches:
-            return Layout(points, _between(unwrapped, roomy, points, inches), is_tight=False)
+            return TableLayout(points, _between(unwrapped, roomy, points, inches), is_tight=False)
     for points in _SIZES:
         if points <= _SMALLEST_UNWRAPPED and sum(tight) * points / 72 <= inches:
-            return Layout(points, _between(tight, unwrapped, points, inches), is_tight=True)
+            return TableLayout(points, _between(tight, unwrapped, points, inches), is_tight=True)
     widths = [inches * ems / sum(tight) for ems in tight]
-    return Layout(72 * inches / sum(tight), widths, is_tight=True)
+    return TableLayout(72 * inches / sum(tight), widths, is_tight=True)
 
 
 def _needs(heading: str, cells: Collection[str], is_words: bool) -> tuple[float, float, float]:

@@ -30,7 +30,7 @@ from sparsemeta.reporting.figures.selection import (
     key_of,
     ordered_keys,
 )
-from sparsemeta.reporting.run_facts import RunFacts, Variant
+from sparsemeta.reporting.run_facts import RunFacts, ShownMethod
 from sparsemeta.simulation import encoding, sampling
 from sparsemeta.simulation.archive import Archive
 from sparsemeta.simulation.grid import Cell, cells
@@ -39,7 +39,7 @@ from sparsemeta.simulation.sample import Sample, joined
 from sparsemeta.simulation.stored import StoredShard
 
 # From a cell, an analysis and a variant to the cell's sample and the variant's fit.
-Source = Callable[[Cell, Mapping[str, Any], Variant], tuple[Sample, Fit]]
+Source = Callable[[Cell, Mapping[str, Any], ShownMethod], tuple[Sample, Fit]]
 
 
 def draw(
@@ -88,7 +88,7 @@ def intervals_behind(
 
 
 def replayed(run: Mapping[str, Any]) -> Source:
-    def fit(cell: Cell, analysis: Mapping[str, Any], variant: Variant) -> tuple[Sample, Fit]:
+    def fit(cell: Cell, analysis: Mapping[str, Any], variant: ShownMethod) -> tuple[Sample, Fit]:
         how = run["seed"], run["replicates"], run["settings"]
         batches = range(1, run.get("batches", 1) + 1)
         sample = joined([sampling.draw(run["generator"], cell, *how, b) for b in batches])
@@ -119,14 +119,14 @@ def stored(run: Mapping[str, Any], counts: Sequence[Path], fits: Sequence[Path])
         completed = found.completed(Batch(sample.tables, options), dict(analysis))
         return sample, {method.name: fit for method, fit in completed.items()}
 
-    def fit(cell: Cell, analysis: Mapping[str, Any], variant: Variant) -> tuple[Sample, Fit]:
+    def fit(cell: Cell, analysis: Mapping[str, Any], variant: ShownMethod) -> tuple[Sample, Fit]:
         sample, by_label = whole(tuple(cell.items()), tuple(analysis.items()))
         return sample, by_label[variant.label]
 
     return fit
 
 
-def _variant(row: Row, spec: Spec) -> Variant:
+def _variant(row: Row, spec: Spec) -> ShownMethod:
     run: RunFacts = spec["run"]
     laid_out = [name for name in layout_columns(spec) if name in run.parameters]
     return next(

@@ -13,12 +13,12 @@ from sparsemeta.reporting.figures.entries import CatalogueError
 from sparsemeta.reporting.figures.facets import Facets
 from sparsemeta.reporting.figures.overview import frames, nested_loop
 from sparsemeta.reporting.figures.selection import figure_rows
-from sparsemeta.reporting.run_facts import RunFacts, Variant
+from sparsemeta.reporting.run_facts import RunFacts, ShownMethod
 from sparsemeta.simulation import results, variants
 
 ROOT = Path(__file__).parents[3]
 SETTINGS = [("DL", None), ("PEN", 0.1), ("PEN", 1.0)]
-RUN = RunFacts([Variant(name, {"lam": lam} if lam else {}) for name, lam in SETTINGS])
+RUN = RunFacts([ShownMethod(name, {"lam": lam} if lam else {}) for name, lam in SETTINGS])
 
 
 @pytest.fixture

@@ -23,7 +23,7 @@ from sparsemeta.analysis.advice.performance import (
 )
 from sparsemeta.analysis.advice.running import fit_scenarios
 from sparsemeta.analysis.advice.scenarios import PLAUSIBLE, Scenario, panel, plausible_scenarios
-from sparsemeta.analysis.report.sections import Section, Table
+from sparsemeta.analysis.report.sections import Section, TextTable
 from sparsemeta.analysis.request import (
     DEFAULT_METHODS,
     Names,
@@ -189,7 +189,7 @@ class Advice:
 
     def __repr__(self) -> str:
         title = f"Advice for {_place(self.trials)}"
-        table = Table(self.header, self.cells, (0, 1, len(self.header) - 1))
+        table = TextTable(self.header, self.cells, (0, 1, len(self.header) - 1))
         return Section(title, self.conclusion, table, self.notes).as_text()
 
     def _winner(self) -> list[str]:

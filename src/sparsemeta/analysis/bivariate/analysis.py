@@ -40,7 +40,7 @@ _ESTIMATES = (
 
 
 @dataclass(frozen=True)
-class Analysis:
+class PairedAnalysis:
     """One group of studies, with a row of results for each method."""
 
     outcomes: PairedOutcomes
@@ -84,7 +84,7 @@ class Analysis:
 
 def analyse(
     outcomes: PairedOutcomes, methods: list[str], options: Options, correlation: float | None
-) -> Analysis:
+) -> PairedAnalysis:
     notes = list(outcomes.notes)
 
     def note(text: str, studies: BoolArray) -> None:
@@ -116,7 +116,7 @@ def analyse(
             f"{label} has a huge variance, so counts as missing", ~np.isnan(y) & ~reported(effects)
         )
     rows = tuple(_row(name, pairs, measure, options.level) for name in methods)
-    return Analysis(outcomes, pairs, measure, options.level, rows, tuple(notes))
+    return PairedAnalysis(outcomes, pairs, measure, options.level, rows, tuple(notes))
 
 
 def _effects(tables: Tables, label: str, options: Options, notes: list[str]) -> FloatArray:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from sparsemeta.analysis.bivariate.analysis import Analysis, analyse
+from sparsemeta.analysis.bivariate.analysis import PairedAnalysis, analyse
 from sparsemeta.analysis.request import Request
 from sparsemeta.estimators.bivariate.fitting import METHODS, lookup
 from sparsemeta.readers.layout import KEYWORDS, Layout
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 class BivariateResult:
     """What `bivariate` returns. It prints as a table."""
 
-    _analyses: tuple[Analysis, ...]
+    _analyses: tuple[PairedAnalysis, ...]
 
     def rows(self) -> list[dict[str, Any]]:
         """A row for each group and method, at full precision, with ratios on the log scale."""

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from scipy.special import ndtri
 
-from sparsemeta.analysis.bivariate.analysis import Analysis
+from sparsemeta.analysis.bivariate.analysis import PairedAnalysis
 from sparsemeta.core.measures import MEASURES
 from sparsemeta.core.pairs import reported
 from sparsemeta.reporting.figures.forest import Line, forest_plot
@@ -18,7 +18,7 @@ _UNKNOWN = (
 )
 
 
-def difference_plot(analyses: Sequence[Analysis], title: str = "") -> Figure:
+def difference_plot(analyses: Sequence[PairedAnalysis], title: str = "") -> Figure:
     lines = [line for analysis in analyses for line in _lines(analysis)]
     first = analyses[0]
     one, other = first.outcomes.labels
@@ -38,7 +38,7 @@ def difference_plot(analyses: Sequence[Analysis], title: str = "") -> Figure:
     )
 
 
-def _lines(analysis: Analysis) -> Iterator[Line]:
+def _lines(analysis: PairedAnalysis) -> Iterator[Line]:
     outcomes, pairs = analysis.outcomes, analysis.pairs
     if outcomes.by:
         yield Line(f"{outcomes.by}: {outcomes.group}", kind="heading")

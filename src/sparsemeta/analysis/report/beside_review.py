@@ -7,7 +7,7 @@ from sparsemeta.analysis.answers import Answer, Question
 from sparsemeta.analysis.estimates import Estimate
 from sparsemeta.analysis.meta_analysis import MetaAnalysis
 from sparsemeta.analysis.outcome import Outcome
-from sparsemeta.analysis.report.sections import Section, Table
+from sparsemeta.analysis.report.sections import Section, TextTable
 from sparsemeta.analysis.report.words import (
     INTERVAL_NAMES,
     correction_words,
@@ -72,7 +72,9 @@ def review_section(outcome: Outcome) -> Section | None:
     if outcome.subgroups and not outcome.request.extras.subgroup and (test := review.subgroup_test):
         p = "" if test.p_value is None else f", {p_clause(test.p_value)}"
         lines.append(f"The review's subgroup test is Q = {test.q:.2f} on {test.df} df{p}.")
-    return Section(title, table=Table.of(rows, left=["Result", "Method"]), notes=[" ".join(lines)])
+    return Section(
+        title, table=TextTable.of(rows, left=["Result", "Method"]), notes=[" ".join(lines)]
+    )
 
 
 def _label(review: Review) -> str:

@@ -18,7 +18,7 @@ from sparsemeta.analysis.report.outline import Part, detail_parts, main_parts
 from sparsemeta.analysis.report.overview import overview_section
 from sparsemeta.analysis.report.paragraph import methods_paragraphs
 from sparsemeta.analysis.report.scope import Scope
-from sparsemeta.analysis.report.sections import Section, Table
+from sparsemeta.analysis.report.sections import Section, TextTable
 from sparsemeta.readers.problems import InputError, plain
 
 if TYPE_CHECKING:
@@ -136,6 +136,6 @@ def _advice(outcome: Outcome) -> Block:
         advice = advise_on(outcome.trials, outcome.request.options, progress=True)
     except InputError as error:
         return Block(Section(title, [f"There is none: {error}"]))
-    table = Table(advice.header, advice.cells, (0, 1, len(advice.header) - 1))
+    table = TextTable(advice.header, advice.cells, (0, 1, len(advice.header) - 1))
     section = Section(title, advice.conclusion, table, advice.notes)
     return Block(section, lambda: [advice.plot()], "Each method's performance in the simulation.")

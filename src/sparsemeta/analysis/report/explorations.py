@@ -5,7 +5,7 @@ import math
 from sparsemeta.analysis.estimates import CONCLUSIONS
 from sparsemeta.analysis.other_priors import compared_priors
 from sparsemeta.analysis.outcome import Outcome
-from sparsemeta.analysis.report.sections import Section, Table
+from sparsemeta.analysis.report.sections import Section, TextTable
 from sparsemeta.analysis.report.summary import (
     FURTHER_COLUMNS,
     estimates_table,
@@ -13,7 +13,7 @@ from sparsemeta.analysis.report.summary import (
     labelled_method,
 )
 from sparsemeta.analysis.report.words import p_clause, p_text, q_clause
-from sparsemeta.analysis.sensitivity import RISK_OF_BIAS, Variant
+from sparsemeta.analysis.sensitivity import RISK_OF_BIAS, SensitivityFit
 from sparsemeta.analysis.small_studies import ENOUGH_TRIALS
 from sparsemeta.analysis.subgroups import Subgroups
 from sparsemeta.estimators.bayesian.rib.priors import PRIORS, chosen_prior, distributions_in_words
@@ -92,7 +92,7 @@ def regression_section(outcome: Outcome) -> Section:
         f"A slope is the change in the {outcome.measure.effect_words} for one unit of a moderator, "
         "or between two of its categories. It compares trials, not people, and so shows no cause."
     )
-    table = Table.of(rows, left=["Method", "Moderator"])
+    table = TextTable.of(rows, left=["Method", "Moderator"])
     return Section("Meta-regression", table=table, notes=[meaning, *notes])
 
 
@@ -118,7 +118,7 @@ def asymmetry_section(outcome: Outcome, *, in_full: bool) -> Section:
     if tests and not outcome.measure.is_ratio:
         notes.append("Harbord's test is of the odds ratio.")
     return Section(
-        "Small-study effects", table=Table.of(rows, ["Test"]) if rows else None, notes=notes
+        "Small-study effects", table=TextTable.of(rows, ["Test"]) if rows else None, notes=notes
     )
 
 
@@ -163,7 +163,7 @@ def _high_risk_note(outcome: Outcome) -> str:
     return f"Judged at high risk of bias{where}: {listing(high, 12)}."
 
 
-def _change_text(variant: Variant) -> str:
+def _change_text(variant: SensitivityFit) -> str:
     if variant.varies == "method":
         return "Other method"
     if variant.varies == "correction":

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from sparsemeta.analysis.answers import Answer, Question
 from sparsemeta.analysis.outcome import Outcome, shared_arms
-from sparsemeta.analysis.report.sections import Section, Table
+from sparsemeta.analysis.report.sections import Section, TextTable
 from sparsemeta.analysis.report.units import (
     UNBOUNDED,
     Units,
@@ -24,7 +24,7 @@ _QUESTIONS = {
 }
 
 
-class Finding(NamedTuple):
+class SummaryRow(NamedTuple):
     outcome: Outcome
     label: str
     answer: Answer
@@ -33,7 +33,7 @@ class Finding(NamedTuple):
 def findings_section(outcomes: Sequence[Outcome]) -> Section:
     """Rows for each outcome; for a single outcome, for each of its subgroups too."""
     findings, arms = list(_findings(outcomes)), shared_arms(outcomes)
-    table = Table.of(
+    table = TextTable.of(
         [_row(finding, arms) for finding in findings], left=["Outcome", "Answer", "Certainty"]
     )
     has_subgroups = len(outcomes) == 1 and outcomes[0].subgroups is not None
@@ -42,17 +42,17 @@ def findings_section(outcomes: Sequence[Outcome]) -> Section:
     return Section("Summary of findings", table=table, notes=[notes], cites=cites)
 
 
-def _findings(outcomes: Sequence[Outcome]) -> Iterator[Finding]:
+def _findings(outcomes: Sequence[Outcome]) -> Iterator[SummaryRow]:
     for outcome in outcomes:
         subgroups = outcome.subgroups if len(outcomes) == 1 else None
         label = outcome.name or ("All trials" if subgroups else "")
         for answer in outcome.shown_answers:
-            yield Finding(outcome, label, answer)
+            yield SummaryRow(outcome, label, answer)
         for name, answers in subgroups.answers.items() if subgroups else ():
-            yield from (Finding(outcome, f"Subgroup: {name}", answer) for answer in answers)
+            yield from (SummaryRow(outcome, f"Subgroup: {name}", answer) for answer in answers)
 
 
-def _row(finding: Finding, arms: tuple[str, str]) -> dict[str, str]:
+def _row(finding: SummaryRow, arms: tuple[str, str]) -> dict[str, str]:
     outcome, label, answer = finding
     e, counts, units = answer.estimate, answer.analysis.sparsity, Units.of(outcome)
     absolute, (effect, limits) = outcome.absolute(e.as_shown, answer.analysis), effect_and_limits(e)
@@ -77,7 +77,7 @@ def _row(finding: Finding, arms: tuple[str, str]) -> dict[str, str]:
     return row | {"Certainty": outcome.certainty.capitalize() if is_whole else ""}
 
 
-def _notes(findings: Sequence[Finding], has_subgroups: bool) -> Iterator[str]:
+def _notes(findings: Sequence[SummaryRow], has_subgroups: bool) -> Iterator[str]:
     first = findings[0].outcome
     fitted = [each for each in findings if not math.isnan(each.answer.estimate.estimate)]
     has_many_rows = has_subgroups or len({id(each.outcome) for each in findings}) > 1
@@ -112,7 +112,7 @@ def _notes(findings: Sequence[Finding], has_subgroups: bool) -> Iterator[str]:
         yield _needed_note(list(dict.fromkeys(each.outcome for each in fitted)))
 
 
-def _by(findings: Sequence[Finding]) -> str:
+def _by(findings: Sequence[SummaryRow]) -> str:
     """The usual method, and the rows that have another."""
     rows: dict[str, list[str]] = {}
     for each in findings:

@@ -9,7 +9,7 @@ from sparsemeta.analysis.answers import Answer
 from sparsemeta.analysis.many_outcomes import adjusted_p_values, two_sided_p
 from sparsemeta.analysis.outcome import Outcome, shared_arms
 from sparsemeta.analysis.report.overview_warnings import Marks
-from sparsemeta.analysis.report.sections import Section, Table
+from sparsemeta.analysis.report.sections import Section, TextTable
 from sparsemeta.analysis.report.units import Units, arm_headings, per_1000
 from sparsemeta.analysis.report.words import (
     SHORT_QUESTIONS,
@@ -67,7 +67,7 @@ def overview_section(outcomes: Sequence[Outcome], *, with_p: bool = False) -> Se
     return Section(
         f"Summary of findings for {len(outcomes):,} {_noun(outcomes)}s",
         paragraphs=[*marks.urgent, _findings(rows), _multiplicity(rows)],
-        table=Table.of(cells, left=[_noun(outcomes).capitalize(), "Certainty", "See"]),
+        table=TextTable.of(cells, left=[_noun(outcomes).capitalize(), "Certainty", "See"]),
         notes=[*marks.footnotes, " ".join(_notes(rows))],
         cites=[FALSE_DISCOVERIES] if _tested(rows) else [],
     )

@@ -13,13 +13,13 @@ _SYMBOL = re.compile(r"(?<!\w)'[^']*'|\b(?:tau2|I2)\b")  # what is quoted is the
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     left: Collection[int] = (0,)  # the columns of words, which are set flush left
 
     @classmethod
-    def of(cls, rows: Sequence[dict[str, str]], left: Collection[str]) -> "Table":
+    def of(cls, rows: Sequence[dict[str, str]], left: Collection[str]) -> "TextTable":
         """From rows of cells by heading, without the columns that are blank throughout."""
         names = dict.fromkeys(name for row in rows for name in row)
         header = [name for name in names if any(row.get(name) for row in rows)]
@@ -31,7 +31,7 @@ class Table:
 class Section:
     title: str
     paragraphs: Sequence[str] = ()
-    table: Table | None = None
+    table: TextTable | None = None
     notes: Sequence[str] = ()  # below the table
     cites: Sequence[str] = ()  # the works that it names, by their keys in `REFERENCES`
 

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Sequence
 from sparsemeta.analysis.estimates import CONCLUSIONS, Estimate
 from sparsemeta.analysis.heterogeneity import QTest
 from sparsemeta.analysis.meta_analysis import MetaAnalysis
-from sparsemeta.analysis.report.sections import Section, Table
+from sparsemeta.analysis.report.sections import Section, TextTable
 from sparsemeta.analysis.report.units import Units
 from sparsemeta.analysis.report.words import (
     INTERVAL_NAMES,
@@ -134,7 +134,9 @@ def further_intervals_section(analysis: MetaAnalysis) -> Section | None:
         )
     if not (rows or lines):
         return None
-    return Section("Further intervals", lines, Table.of(rows, left=["Method"]) if rows else None)
+    return Section(
+        "Further intervals", lines, TextTable.of(rows, left=["Method"]) if rows else None
+    )
 
 
 def labelled_method(analysis: MetaAnalysis, e: Estimate) -> str:
@@ -168,7 +170,7 @@ def sparsity_section(analysis: MetaAnalysis) -> Section:
     ]
     size, quotient = ("Time", "Rate per 1000") if is_rate else ("Size", "Risk in %")
     header = ["Arm", "Events", units.size_heading, f"{size}, mean (SD)", f"{quotient}, mean (SD)"]
-    return Section("Sparsity", [zeros], Table(header, rows))
+    return Section("Sparsity", [zeros], TextTable(header, rows))
 
 
 def recommendation_section(analysis: MetaAnalysis) -> Section:
@@ -193,7 +195,7 @@ def estimates_table(
     estimates: Sequence[Estimate],
     analysis: MetaAnalysis,
     without: Collection[str] = (),
-) -> Table:
+) -> TextTable:
     """The analysis gives the measure, the level, and the side of a posterior probability."""
     measure, side = analysis.measure, Side(analysis)
     level, ratio = level_text(analysis.request.options.level), measure.is_ratio
@@ -216,7 +218,7 @@ def estimates_table(
             "rho's interval": _bracket(e.extra("rho_low"), e.extra("rho_high")),
         }
         rows.append(label | {name: cell for name, cell in cells.items() if name not in without})
-    return Table.of(rows, left=[*labels[0], "Type"])
+    return TextTable.of(rows, left=[*labels[0], "Type"])
 
 
 def chance_note(analysis: MetaAnalysis, estimates: Iterable[Estimate]) -> list[str]:

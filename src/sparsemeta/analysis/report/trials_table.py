@@ -6,7 +6,7 @@ import numpy as np
 
 from sparsemeta.analysis.outcome import Outcome
 from sparsemeta.analysis.ratio_diagnostics import diagnose
-from sparsemeta.analysis.report.sections import Section, Table
+from sparsemeta.analysis.report.sections import Section, TextTable
 from sparsemeta.analysis.report.units import Units
 from sparsemeta.analysis.report.words import correction_words
 from sparsemeta.analysis.weights import Weights
@@ -87,4 +87,4 @@ def trials_section(outcome: Outcome, *, with_diagnostics: bool) -> Section:
                 f"P(risk > 1) is the chance, under {method.name}'s normal model, that the trial's "
                 f"risk under treatment exceeds 1, after {cites[0]}."
             )
-    return Section("The trials", table=Table.of(rows, left=["Study"]), notes=notes, cites=cites)
+    return Section("The trials", table=TextTable.of(rows, left=["Study"]), notes=notes, cites=cites)

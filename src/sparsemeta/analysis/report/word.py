@@ -17,7 +17,7 @@ from docx.shared import Inches, Mm, Pt, RGBColor
 from matplotlib.figure import Figure
 
 from sparsemeta.analysis.report.contents import Block, Contents
-from sparsemeta.analysis.report.sections import Table, with_symbols
+from sparsemeta.analysis.report.sections import TextTable, with_symbols
 from sparsemeta.reporting.figures.output import as_bytes
 from sparsemeta.reporting.table_layout import fit_table
 from sparsemeta.support.files import atomic
@@ -113,7 +113,7 @@ class _Writer:
         shape._inline.attrib.update({"distL": "0", "distR": "0"})  # or LibreOffice indents it
         self.paragraphs([caption], "Caption")
 
-    def _table(self, table: Table, has_notes: bool) -> None:
+    def _table(self, table: TextTable, has_notes: bool) -> None:
         """Ruled above and below the heading and at the foot, as journals set them."""
         rows = [list(map(with_symbols, table.header)), *table.rows]
         layout = fit_table(rows[0], table.rows, table.left, _WIDTH, _CALIBRI)

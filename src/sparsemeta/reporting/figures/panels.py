@@ -44,7 +44,7 @@ def draw(spec: Spec, rows: Sequence[Row], scenarios: Sequence[Row] = ()) -> Figu
     facets = Facets(spec, rows, [spec["x"]], scenarios)
     canvas = Canvas(spec["heading"])
     xs, ticks = _x_axis(spec, [level for (level,) in facets.xs])
-    grid = Grid(canvas, facets)
+    grid = PanelGrid(canvas, facets)
     shifts = _shifts(facets) if spec.get("dodge") else np.zeros(len(facets.styles))
     for panel, axes in grid.axes():
         span = np.ptp(xs) or 1
@@ -68,7 +68,7 @@ def draw(spec: Spec, rows: Sequence[Row], scenarios: Sequence[Row] = ()) -> Figu
     return canvas.finish()
 
 
-class Grid:
+class PanelGrid:
     """The frames of the panels, with their headings, value axes and remarks."""
 
     def __init__(self, canvas: Canvas, facets: Facets, lowest: float = 1.15) -> None:

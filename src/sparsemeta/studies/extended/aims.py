@@ -21,7 +21,7 @@ _WIDTH = "Intervals no wider than they need be"
 _PRIOR_MEDIAN_TAU2 = 0.45  # of BGLMM's half-normal(1) prior on tau
 
 
-class Judgement(NamedTuple):
+class JudgedAim(NamedTuple):
     aim: str
     verdict: str
     measured: str
@@ -38,17 +38,17 @@ def _verdict(met: bool, rivals: Sized | None = None) -> str:
     return "met" if rivals is None or len(rivals) else "not checkable"
 
 
-def _estimates(outcomes: Outcomes) -> Judgement:
+def _estimates(outcomes: Outcomes) -> JudgedAim:
     replicates = total_replicates(outcomes.run)
     failures = round(outcomes.wide("failed")[OURS].sum() * replicates)
-    return Judgement(
+    return JudgedAim(
         "An estimate for every data set",
         _verdict(failures == 0),
         f"{failures:,} failures in {replicates * len(outcomes.cells):,} data sets.",
     )
 
 
-def _coverage(outcomes: Outcomes) -> Judgement:
+def _coverage(outcomes: Outcomes) -> JudgedAim:
     ours, rivals = ours_and_rivals(outcomes.intervals(), THESIS_METHODS)
     count = len(outcomes.cells)
     measured = (
@@ -61,14 +61,14 @@ def _coverage(outcomes: Outcomes) -> Judgement:
             f" The best thesis method, {best.method} with the {best.interval} interval, reaches "
             f"{best.covering:.1%} of the cells."
         )
-    return Judgement(
+    return JudgedAim(
         f"Coverage of at least {LEAST_COVERAGE:.0%} in {SHARE_OF_CELLS:.0%} of the cells",
         _verdict(ours.covering >= SHARE_OF_CELLS),
         measured,
     )
 
 
-def _tau2(outcomes: Outcomes) -> Judgement:
+def _tau2(outcomes: Outcomes) -> JudgedAim:
     ours, rivals = ours_and_rivals(outcomes.tau2_errors(), THESIS_METHODS)
     measured = f"{ours.mse:.3f} ± {ours.mcse:.3f}."
     if len(rivals):
@@ -87,18 +87,18 @@ def _tau2(outcomes: Outcomes) -> Judgement:
     measured += (
         ", so this is no evidence that BGLMM estimates tau2 well." if constant <= ours.mse else "."
     )
-    return Judgement(
+    return JudgedAim(
         "A lower mean squared error for tau2 than every thesis method, averaged over the cells",
         _verdict((rivals["mse"] > rivals["bglmm_mse"]).all(), rivals),
         measured,
     )
 
 
-def _width_overall(outcomes: Outcomes) -> Judgement:
+def _width_overall(outcomes: Outcomes) -> JudgedAim:
     _, rivals = ours_and_rivals(outcomes.intervals(), THESIS_METHODS)
     adequate = rivals[rivals["covering"] >= SHARE_OF_CELLS]
     narrower = adequate[adequate["relative_width"] < 1]
-    return Judgement(
+    return JudgedAim(
         f"{_WIDTH}: no wider than any thesis interval that meets the coverage aim",
         _verdict(narrower.empty, rivals)
         + (" by default" if adequate.empty and not rivals.empty else ""),
@@ -107,7 +107,7 @@ def _width_overall(outcomes: Outcomes) -> Judgement:
     )
 
 
-def _width_by_cell(outcomes: Outcomes) -> Judgement:
+def _width_by_cell(outcomes: Outcomes) -> JudgedAim:
     """The rival is chosen afresh in each cell, knowing the truth, as no user could."""
     ours, rivals = ours_and_rivals(outcomes.intervals(), THESIS_METHODS)
     coverage, width = outcomes.wide("coverage"), outcomes.wide("width")
@@ -123,7 +123,7 @@ def _width_by_cell(outcomes: Outcomes) -> Judgement:
             f"BGLMM's is {typical(ratios):.2f} times as wide, at the median of the "
             f"{len(ratios):,} cells that have such an interval. {measured}"
         )
-    return Judgement(
+    return JudgedAim(
         f"{_WIDTH}: no wider than the narrowest thesis interval that reaches "
         f"{LEAST_COVERAGE:.0%} in each cell",
         _verdict(not typical(ratios) > 1, ratios),

@@ -16,7 +16,7 @@ from sparsemeta.core.counts import COLUMNS
 from sparsemeta.estimators.method import Method
 from sparsemeta.studies.leaderboard.contest import LEVEL
 from sparsemeta.studies.leaderboard.ranking import placed, ranked
-from sparsemeta.studies.leaderboard.real_trials import Forecast, Reviews, chances, forecasts
+from sparsemeta.studies.leaderboard.real_trials import Predictions, Reviews, chances, forecasts
 from sparsemeta.studies.leaderboard.settings import MEASURES
 
 _STEP = 0.02
@@ -51,7 +51,7 @@ def predictions(
     return pd.DataFrame(rows)
 
 
-def _loss(curves: FloatArray, answer: Forecast) -> FloatArray:
+def _loss(curves: FloatArray, answer: Predictions) -> FloatArray:
     """`curves` are each trial's probabilities over the grid, whose ends take the tails."""
     sd = np.maximum(np.sqrt(((answer.high - answer.low) / 2 / _Z) ** 2 + answer.tau2), 1e-9)
     below = ndtr((_LOG_RATIOS[1:] - _STEP / 2 - answer.estimate[:, None]) / sd[:, None])

@@ -19,7 +19,7 @@ from sparsemeta.studies.leaderboard.corpus import by_trial_count
 from sparsemeta.studies.leaderboard.entries import entry_name
 
 
-class Forecast(NamedTuple):
+class Predictions(NamedTuple):
     """An entry's answers, in order of `number`. A failed fit answers with the whole range."""
 
     estimate: FloatArray
@@ -31,7 +31,7 @@ class Forecast(NamedTuple):
 
 def forecasts(
     shown: pd.DataFrame, methods: Sequence[Method], measure: str
-) -> Iterator[tuple[str, Forecast]]:
+) -> Iterator[tuple[str, Predictions]]:
     """Of the methods that estimate the measure, and then of the baselines."""
     numbers, tables = zip(*by_trial_count(shown), strict=True)
     order = np.argsort(np.concatenate(numbers))
@@ -43,10 +43,10 @@ def forecasts(
         whole_range = np.array([[0], [-BOUND], [BOUND]])
         estimate, low, high = np.where(failed, whole_range, clipped(answers))
         tau2 = np.nan_to_num(np.concatenate([fit.tau2 for fit in fits]))[order]
-        yield entry, Forecast(estimate, low, high, np.where(failed, 0, tau2), failed)
+        yield entry, Predictions(estimate, low, high, np.where(failed, 0, tau2), failed)
     zeros = np.zeros(len(order))
     for entry, limit in BASELINES.items():
-        yield entry, Forecast(zeros, zeros - limit, zeros + limit, zeros, zeros.astype(bool))
+        yield entry, Predictions(zeros, zeros - limit, zeros + limit, zeros, zeros.astype(bool))
 
 
 def chances(tables: FloatArray, log_ratios: FloatArray, measure: str) -> FloatArray:

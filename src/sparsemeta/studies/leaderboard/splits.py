@@ -18,7 +18,7 @@ from sparsemeta.estimators.bayesian.turner_priors import GENERAL, turner_prior
 from sparsemeta.estimators.method import Method
 from sparsemeta.studies.leaderboard.contest import LEVEL, WithError
 from sparsemeta.studies.leaderboard.ranking import placed, ranked
-from sparsemeta.studies.leaderboard.real_trials import Forecast, Reviews, chances, forecasts
+from sparsemeta.studies.leaderboard.real_trials import Predictions, Reviews, chances, forecasts
 from sparsemeta.studies.leaderboard.settings import MEASURES
 
 USUAL = "REML"  # the entry that scores are also set against
@@ -31,7 +31,7 @@ _LOG_RATIOS, _EDGES = _AXIS[1::2], _AXIS[::2]
 _TAUS = np.geomspace(0.02, 3, 16)
 
 
-class Verdict(NamedTuple):
+class RefereeLimits(NamedTuple):
     """The referee's median and limits for each split."""
 
     low: FloatArray
@@ -83,7 +83,7 @@ def _information(trials: pd.DataFrame) -> FloatArray:
     return (events * (size - events) * trials.n1i * trials.n2i / size**3).to_numpy(float)
 
 
-def referee(hidden: pd.DataFrame, measure: str) -> Verdict:
+def referee(hidden: pd.DataFrame, measure: str) -> RefereeLimits:
     """`hidden` is in order of `number`."""
     tables, which = np.unique(hidden[list(COLUMNS)].to_numpy(float), axis=0, return_inverse=True)
     curves = chances(tables, _LOG_RATIOS, measure)
@@ -98,7 +98,7 @@ def referee(hidden: pd.DataFrame, measure: str) -> Verdict:
     mass = np.exp(logs - np.max(logs, axis=(0, 2))[:, None]).sum(axis=0) * np.diff(_EDGES)
     shares = np.cumsum(np.pad(mass, ((0, 0), (1, 0))), axis=1) / mass.sum(axis=1, keepdims=True)
     wanted = [(1 - LEVEL) / 2, 0.5, (1 + LEVEL) / 2]
-    return Verdict._make(np.transpose([np.interp(wanted, row, _EDGES) for row in shares]))
+    return RefereeLimits._make(np.transpose([np.interp(wanted, row, _EDGES) for row in shares]))
 
 
 def judged(
@@ -130,7 +130,7 @@ def judged(
     return rows
 
 
-def _widened(answer: Forecast, verdict: Verdict) -> tuple[FloatArray, FloatArray]:
+def _widened(answer: Predictions, verdict: RefereeLimits) -> tuple[FloatArray, FloatArray]:
     """An interval's width once the referee's own error is added, and how far it then misses."""
     down = np.hypot(np.maximum(answer.estimate - answer.low, 0), verdict.high - verdict.estimate)
     up = np.hypot(np.maximum(answer.high - answer.estimate, 0), verdict.estimate - verdict.low)
@@ -138,6 +138,6 @@ def _widened(answer: Forecast, verdict: Verdict) -> tuple[FloatArray, FloatArray
     return down + up, np.maximum(gap - up, 0) + np.maximum(-gap - down, 0)
 
 
-def _side(interval: Forecast | Verdict) -> FloatArray:
+def _side(interval: Predictions | RefereeLimits) -> FloatArray:
     """1 or -1 where the interval lies wholly above or below no effect, and otherwise 0."""
     return np.select([interval.low > 0, interval.high < 0], [1.0, -1.0])

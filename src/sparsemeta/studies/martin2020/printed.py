@@ -11,7 +11,7 @@ from sparsemeta.readers.cases import case_path
 _DATA = files("sparsemeta") / "data"
 
 
-class Case(NamedTuple):
+class CaseStudy(NamedTuple):
     label: str
     subject: str
     source: str
@@ -20,22 +20,56 @@ class Case(NamedTuple):
     forest: str  # and of its forest plot
 
 
-# fmt: off
 CASES = {
-    "rosiglitazone_mi": Case("Rosiglitazone, infarction", "rosiglitazone and myocardial infarction",
-                             "Nissen and Wolski (2007)", "3.1", "3.2", "3.1"),
-    "rosiglitazone_death": Case("Rosiglitazone, death", "rosiglitazone and cardiovascular death",
-                                "Nissen and Wolski (2007)", "3.1", "3.3", "3.2"),
-    "crbsi": Case("Catheters", "treated catheters and bloodstream infection",
-                  "Niel-Weise et al. (2007)", "3.4", "3.5", "3.3"),
-    "caesarean": Case("Caesarean", "antibiotics and infection after caesarean section",
-                      "Hofmeyr and Smaill (2002)", "3.6", "3.7", "3.4"),
-    "albumin": Case("Albumin", "albumin and death in the critically ill",
-                    "Cochrane Injuries Group Albumin Reviewers (1998)", "3.8", "3.9", "3.5"),
-    "transplant": Case("Transplant", "lymphoproliferative disease after transplantation",
-                       "Crins et al. (2014)", "3.10", "3.11", "3.6"),
+    "rosiglitazone_mi": CaseStudy(
+        "Rosiglitazone, infarction",
+        "rosiglitazone and myocardial infarction",
+        "Nissen and Wolski (2007)",
+        "3.1",
+        "3.2",
+        "3.1",
+    ),
+    "rosiglitazone_death": CaseStudy(
+        "Rosiglitazone, death",
+        "rosiglitazone and cardiovascular death",
+        "Nissen and Wolski (2007)",
+        "3.1",
+        "3.3",
+        "3.2",
+    ),
+    "crbsi": CaseStudy(
+        "Catheters",
+        "treated catheters and bloodstream infection",
+        "Niel-Weise et al. (2007)",
+        "3.4",
+        "3.5",
+        "3.3",
+    ),
+    "caesarean": CaseStudy(
+        "Caesarean",
+        "antibiotics and infection after caesarean section",
+        "Hofmeyr and Smaill (2002)",
+        "3.6",
+        "3.7",
+        "3.4",
+    ),
+    "albumin": CaseStudy(
+        "Albumin",
+        "albumin and death in the critically ill",
+        "Cochrane Injuries Group Albumin Reviewers (1998)",
+        "3.8",
+        "3.9",
+        "3.5",
+    ),
+    "transplant": CaseStudy(
+        "Transplant",
+        "lymphoproliferative disease after transplantation",
+        "Crins et al. (2014)",
+        "3.10",
+        "3.11",
+        "3.6",
+    ),
 }
-# fmt: on
 CASE_INTERVALS = {"wald": "Wald", "t": "t", "hksj": "HKSJ"}
 
 

@@ -24,9 +24,9 @@ from sparsemeta.simulation import results
 from sparsemeta.simulation.provenance import provenance
 from sparsemeta.studies.song2024.design import ARMS, CORRECTIONS, arm_sizes, zero_methods
 from sparsemeta.studies.song2024.generator import (
-    Distribution,
     Risks,
     Sampling,
+    TableMasses,
     expected_tables,
     outcomes,
 )
@@ -112,7 +112,7 @@ def _both_weights(batch: Batch) -> dict[str, FloatArray]:
     return {name: np.where(batch.kept_effects, w, np.nan)[:, 0] for name, w in weights.items()}
 
 
-def _accuracy(errors: FloatArray, distribution: Distribution) -> Iterator[Row]:
+def _accuracy(errors: FloatArray, distribution: TableMasses) -> Iterator[Row]:
     bias, square = distribution.moments(errors), distribution.moments(errors**2)
     rmse = math.sqrt(square.mean)
     for metric, value, mcse in (
@@ -136,7 +136,7 @@ def _both_summaries(batch: Batch) -> dict[str, FloatArray]:
 
 
 def _means(
-    quantities: Mapping[str, FloatArray], true_variance: float, distribution: Distribution
+    quantities: Mapping[str, FloatArray], true_variance: float, distribution: TableMasses
 ) -> Iterator[Row]:
     found = {metric: distribution.moments(values) for metric, values in quantities.items()}
     for kind in ("iv", "bc"):

@@ -26,7 +26,7 @@ class Moments(NamedTuple):
     n: int  # outcomes or replicates
 
 
-class Distribution(NamedTuple):
+class TableMasses(NamedTuple):
     """The probability of each row of some `Tables`."""
 
     mass: FloatArray
@@ -50,7 +50,7 @@ class Distribution(NamedTuple):
 
 def outcomes(
     sizes: Sequence[int], settings: Sequence[Risks], sampling: Sampling | None
-) -> Iterator[tuple[Tables, Mapping[Risks, Distribution]]]:
+) -> Iterator[tuple[Tables, Mapping[Risks, TableMasses]]]:
     """Tables with their distribution under each setting. `sizes` alternate treated and control.
 
     Every setting has the same possible tables, so an exact sum analyses them only once.
@@ -59,7 +59,7 @@ def outcomes(
         events = np.indices([n + 1 for n in sizes]).reshape(len(sizes), -1).T
         yield _tables(events, sizes), {risks: _exact(sizes, risks) for risks in settings}
         return
-    equal = Distribution(np.full(sampling.replicates, 1 / sampling.replicates), sampled=True)
+    equal = TableMasses(np.full(sampling.replicates, 1 / sampling.replicates), sampled=True)
     for risks in settings:
         rng = stream(sampling.seed, {"sizes": list(sizes), "risks": list(risks)})
         events = rng.binomial(sizes, risks, (sampling.replicates, len(sizes)))
@@ -71,9 +71,9 @@ def expected_tables(sizes: Sequence[int], risks: Risks) -> Tables:
     return _tables(np.multiply([sizes], risks), sizes)
 
 
-def _exact(sizes: Sequence[int], risks: Risks) -> Distribution:
+def _exact(sizes: Sequence[int], risks: Risks) -> TableMasses:
     arms = [binom.pmf(np.arange(n + 1), n, risk) for n, risk in zip(sizes, risks, strict=True)]
-    return Distribution(reduce(np.multiply.outer, arms).ravel(), sampled=False)
+    return TableMasses(reduce(np.multiply.outer, arms).ravel(), sampled=False)
 
 
 def _tables(events: IntArray | FloatArray, sizes: Sequence[int]) -> Tables:

@@ -20,7 +20,7 @@ from sparsemeta.reporting.figures.labels import (
     level_name,
     listed,
 )
-from sparsemeta.reporting.figures.panels import Grid
+from sparsemeta.reporting.figures.panels import PanelGrid
 from sparsemeta.reporting.figures.selection import Row
 from sparsemeta.reporting.figures.style import GRID, MUTED, RULE, Style
 from sparsemeta.reporting.result_rows import records
@@ -32,7 +32,7 @@ def draw(spec: Spec, frame: pd.DataFrame) -> Figure:
     facets = Facets(spec, medians(spec, frame), listed(spec["loops"]))
     facets.styles = _plain_lines(facets.styles)
     canvas = Canvas(spec["heading"])
-    grid = Grid(canvas, facets, lowest=_STRIP)
+    grid = PanelGrid(canvas, facets, lowest=_STRIP)
     edges = np.arange(len(facets.xs) + 1)
     restarts = np.array(_starts(facets, len(facets.along) - 1), dtype=int)
     for panel, axes in grid.axes():
@@ -81,7 +81,7 @@ def _starts(facets: Facets, depth: int) -> list[int]:
     return [next(run)[0] for _, run in runs][1:]
 
 
-def _rung(grid: Grid, column: int) -> None:
+def _rung(grid: PanelGrid, column: int) -> None:
     """The key to one loop: a staircase that climbs through its levels."""
     canvas, facets = grid.canvas, grid.facets
     name, steps = facets.along[column], [key[column] for key in facets.xs]
