@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from simulating import simulated
 
-from sparsemeta.estimators.registry import METHODS
+from sparsemeta.estimators.registry import METHODS, lookup
 from sparsemeta.planning import costs
 from sparsemeta.planning.simulations import Simulation
 from sparsemeta.studies.martin2020.design import FULL_GRID
@@ -33,7 +33,10 @@ def test_a_slow_method_is_split_and_leaves_the_others_files_alone():
     assert costs.fit_parts(both, "rare_up", "DL") == ["1of1"]
     parts = costs.fit_parts(both, "rare_up", "PMRM-AGQ")
     minutes = len(parts) * costs.fitting(both, "rare_up", "PMRM-AGQ").seconds / 60
-    assert minutes == pytest.approx(2160 * 1000 * 215 / 6 * 126e-6 / 60, rel=0.01)
+    data_sets = 2160 * 1000  # of 215 / 6 trials on average
+    whole = lookup("PMRM-AGQ").cost.seconds(data_sets, data_sets * 215 / 6) / 60
+    assert minutes == pytest.approx(whole, rel=0.01)
+    assert minutes > 160
 
 
 @pytest.mark.parametrize("keep_fits", [True, False])
