@@ -1,7 +1,7 @@
 """Install sparsemeta from uv.lock into .venv, then run a command there. Needs only Python 3.11+.
 
     python3 bootstrap.py snakemake --cores all    run the default study
-    python3 bootstrap.py pytest                   run the tests
+    python3 bootstrap.py pytest -n auto           run the tests
     python3 bootstrap.py                          install only
 
 The installer, uv, goes into .tools. Later calls reuse both folders. A mirror named in pip's or
