@@ -16,6 +16,16 @@ __definitions__:
             print(f"{usual} can't be written ({error.strerror}), so {here} is used.", file=sys.stderr)
 
     move_unwritable_cache()
+  # Nor could it make its own folder or its log on a disk that is already full.
+  - |
+    def stop_if_disk_is_full():
+        import os, shutil, sys
+
+        works_elsewhere = any(word.startswith(("-d", "--dir")) for word in sys.argv)
+        if not works_elsewhere and shutil.disk_usage(".").free < 100_000:
+            sys.exit(f"The disk of {os.getcwd()} is full. Make room, and repeat the command.")
+
+    stop_if_disk_is_full()
 
 scheduler: greedy
 show-failed-logs: true

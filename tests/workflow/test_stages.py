@@ -116,3 +116,9 @@ def test_a_workflow_without_the_package_says_how_to_install_it(project, tmp_path
     assert done.returncode == 1
     assert "needs the Python package sparsemeta" in line
     assert "pip install" in line
+
+
+def test_a_study_may_keep_a_name_that_a_rule_has_since_taken(fresh):
+    study = "{generator: martin2020, design: {k: [3]}, methods: [DL]}"
+    plan = fresh.plan("--config", f"studies={{score: {study}, code: {study}}}")
+    assert sorted(plan["page"]) == [f"reports/smoke/{n}/index.html" for n in ("code", "score")]

@@ -53,7 +53,8 @@ rule all_studies:
         results=outputs_of([name for name, each in PLAN.studies.items() if each.is_replication]),
 
 
-for name in PLAN.studies:
+# Release 0.1 let a study be called `score`, for one. Such a study is asked for through `targets`.
+for name in [name for name in PLAN.studies if not workflow.is_rule(name)]:
 
     rule:
         name:

@@ -31,9 +31,8 @@ _NOT_FACTORS = (
 # Folders in reports/<name> and results/<name>, and rules.
 # fmt: off
 _NOT_NAMES = (
-    "figures", "tables", "explorer", "manifests", "logs", "code", "settings", "default", "all",
-    "all_studies", "simulate", "fit", "score", "aggregate", "figure", "page", "manifest",
-    "publish", "simulate_all", "fit_all", "score_all", "aggregate_all", "figure_all",
+    "figures", "tables", "explorer", "manifests", "logs", "default", "all", "all_studies",
+    "simulate", "fit", "aggregate", "figure", "page", "manifest", "publish",
 )
 # fmt: on
 _SMALL_SHARD = 20_000  # meta-analyses; a plug-in may take them one at a time
