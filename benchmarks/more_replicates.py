@@ -60,8 +60,8 @@ def findings(changes: pd.DataFrame, many: Scorecard) -> str:
     return (
         f"At 1000 replicates, Chapter 8's grid leaves {counted(len(was_open), 'claim')} of Martin "
         f"(2020) within noise. At 10,000 their verdicts are: {outcomes}. "
-        f"[The scorecard of the whole grid](../replication.md) has {len(beyond)} more within "
-        "noise, which need scenarios outside Chapter 8."
+        "Of those that [the whole grid's scorecard](../replication.md) leaves within noise, "
+        f"{len(beyond)} need scenarios outside Chapter 8, and are not tested here."
     )
 
 

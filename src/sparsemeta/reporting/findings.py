@@ -137,8 +137,8 @@ class Findings:
         if short.min() == 0:
             return f"{subject} was never clearly too low for {best}, but {lowest} for {worst}."
         return (
-            f"{subject} was clearly too low least often for {best}, in "
-            f"{_share(short.min(), scenarios)}, and {lowest} for {worst}."
+            f"{subject} {lowest} for {worst}; even the best, {best}, clearly fell short in "
+            f"{_share(short.min(), scenarios)}."
         )
 
     def _failures(self) -> str:
