@@ -19,6 +19,17 @@ _MARGIN = 1e-9  # the largest arm's design effect at the point that stands in fo
 _TOLERANCE = 1e-10
 _MAX_STEPS = 200
 _MAX_GRID = 128
+_APART = 64  # numbers, which is more than a vectorised loop takes in one step
+
+
+@routine
+def _scratch(size: int) -> FloatArray:
+    """An array with no other close by.
+
+    A compiled loop turns scalar if its arrays lie close, and then rounds its sums differently. So
+    the last digit would depend on where memory happened to be allocated.
+    """
+    return np.empty(size + 2 * _APART)[_APART : _APART + size]
 
 
 @kernel
@@ -32,7 +43,7 @@ def invert_statistic(
 ) -> FloatArray:
     """Solve Q*(rho) = target for (targets, replicates) values; m is 0 unless `centred`."""
     roots = np.empty(targets.shape)
-    weights = np.empty(y.shape[1])
+    weights = _scratch(y.shape[1])
     for r in range(len(y)):
         for t in range(len(targets)):
             roots[t, r] = _invert(y[r], w[r], a[r], lowest[r], targets[t, r], centred, weights)
@@ -91,7 +102,7 @@ def maximise_reml(
 ) -> FloatArray:
     """The highest peak of l(rho), and the outermost points at which l is `drop` below it."""
     found = np.empty((3, len(y)))
-    shrink = np.empty(y.shape[1])
+    shrink = _scratch(y.shape[1])
     grid, heights = np.empty(_MAX_GRID), np.empty(_MAX_GRID)
     for r in range(len(y)):
         data = (y[r], w[r], a[r], shrink)
