@@ -69,6 +69,7 @@ def without_wheels(machine, wheel_tags):
 
 
 @pytest.mark.parametrize("minor", range(11, 17))
+@pytest.mark.slow
 def test_bootstrap_refuses_just_where_the_lock_lacks_a_wheel(minor, wheel_tags):
     for system in SYSTEMS:
         machine = Machine(*system, (3, minor), has_compiler=False)

@@ -28,6 +28,7 @@ def assert_agrees(ours, theirs):
 @pytest.mark.usefixtures("both_ways")
 @pytest.mark.parametrize("measure", ["RR", "OR", "RD"])
 @pytest.mark.parametrize("method", METAFOR["method"].unique())
+@pytest.mark.slow
 def test_estimates_intervals_and_heterogeneity(method, measure):
     rows = METAFOR.query("method == @method and measure == @measure and omitted == 0")
     if rows.empty:

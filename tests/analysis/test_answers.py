@@ -58,6 +58,7 @@ def test_the_first_two_sentences(shorthand, first, second):
     assert second in sentences[1]
 
 
+@pytest.mark.slow
 def test_trials_that_each_show_an_effect_never_open_as_inconclusive():
     rng, checked = np.random.default_rng(3), 0
     for _ in range(150):

@@ -153,6 +153,7 @@ def test_risks_above_one_are_warned_of(trials):
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow
 def test_any_small_data_set_gives_a_number_or_a_reason(seed):
     random = np.random.default_rng(seed)
     sizes = random.choice([1, 2, 10, 300, 2_000_000], (2, random.integers(1, 6)))

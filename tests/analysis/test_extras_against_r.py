@@ -33,6 +33,7 @@ def trials_of(case):
 
 @pytest.mark.usefixtures("both_ways")
 @pytest.mark.parametrize("topic", R["topic"].unique())
+@pytest.mark.slow
 def test_agreement(topic):
     checked = R[R["topic"] == topic]
     assert checked["case"].nunique() >= 6

@@ -69,6 +69,7 @@ def test_sparsity_matches_table_3_12(case, zeros, sizes):
         ({"ai": [1, 5], "n1i": 600, "ci": [4, 2], "n2i": 600}, None, "more than 5 trials"),
     ],
 )
+@pytest.mark.slow
 def test_table_9_1(case, method, words):
     result = sparsemeta.fit(case)
     assert result.recommendation.method == method
@@ -107,6 +108,7 @@ def test_every_export_resolves():
         ),
     ],
 )
+@pytest.mark.slow
 def test_the_command_imports_only_what_it_needs(arguments, unwanted):
     script = (
         "import sys; from sparsemeta.cli.main import app;"

@@ -88,6 +88,7 @@ def test_the_exact_limits_leave_the_stated_tails(fit, name):
 
 @pytest.mark.parametrize("convention", CONVENTIONS)
 @pytest.mark.parametrize("method", FOR_RATES, ids=lambda method: method.name)
+@pytest.mark.slow
 def test_the_unit_of_time_changes_nothing(fit, method, convention):
     for name, tables in SETS.items():
         years = fit(method.name, tables, convention, measure="IRR")

@@ -50,6 +50,7 @@ def test_uncompiled_lanes_refuse_a_change_that_would_reach_their_other_names():
     assert not second.any()
 
 
+@pytest.mark.slow
 def test_merging_counts_each_distinct_column():
     rng = np.random.default_rng(2)
     for count, levels in (1, 3), (8, 1), (37, 3), (100, 1000):

@@ -71,6 +71,7 @@ def test_the_reference_may_be_one_value_of_a_parameter():
         ("figures: absent.yaml", "figures: there is no file absent.yaml"),
     ],
 )
+@pytest.mark.slow
 def test_a_bad_study_is_refused_before_any_work(text, message):
     with pytest.raises(ConfigError) as refusal:
         planned(text)

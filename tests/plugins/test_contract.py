@@ -15,6 +15,7 @@ ROOT = Path(__file__).parents[2]
 
 
 @pytest.mark.parametrize("name", [method.name for method in METHODS])
+@pytest.mark.slow
 def test_every_built_in_method_meets_the_contract(name):
     assert sparsemeta.check(name) == {name: []}
 

@@ -103,6 +103,7 @@ def test_a_method_without_tau2_assumes_a_common_effect(fit):
         ("DL.R", "fit <- function(t) list(tau2 = 1)\n", "DL.R, line 1: 'DL' is a built-in name"),
     ],
 )
+@pytest.mark.slow
 def test_a_bad_file_is_refused_with_its_line(write, name, text, message):
     with pytest.raises(sparsemeta.InputError) as refusal:
         load([write(name, text)])

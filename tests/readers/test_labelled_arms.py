@@ -100,6 +100,7 @@ def test_a_blank_label_is_refused():
 
 
 @pytest.mark.parametrize("seed", range(20))
+@pytest.mark.slow
 def test_shuffling_and_turning_rows_changes_nothing(seed):
     rng = random.Random(seed)
     treatment = rng.choice([["a"], ["a", "b"]])

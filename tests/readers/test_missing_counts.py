@@ -85,6 +85,7 @@ def test_the_library_takes_the_keyword():
 
 
 @pytest.mark.parametrize("output", ["table", "csv"])
+@pytest.mark.slow
 def test_fit_lists_them_on_standard_error_and_in_the_report(output, tmp_path):
     report = tmp_path / "report.html"
     flags = ["--method", "MH", "--skip-missing", "--format", output, "--report", str(report)]

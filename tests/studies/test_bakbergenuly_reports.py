@@ -38,6 +38,7 @@ def load(*names):
     return {key: value for text in texts for key, value in yaml.safe_load(text).items()}
 
 
+@pytest.mark.slow
 def test_2017_scorecard_judges_what_the_run_holds(tmp_path):
     grid = {"control_risk": [0.1], "theta": [0], "k": [10], "arm_size": [100], "rho": [0.1, 0.3]}
     options = {"measure": "OR", "convention": "thesis"}

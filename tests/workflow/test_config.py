@@ -42,6 +42,7 @@ def check(project):
         ("name: published", "name: "),
     ],
 )
+@pytest.mark.slow
 def test_a_bad_setting_is_named(check, text, message):
     with pytest.raises(ConfigError) as refusal:
         check(text)

@@ -21,6 +21,7 @@ print(os.path.realpath(sparsemeta.__path__[0]), bool(importlib.util.find_spec("n
 
 
 @pytest.mark.parametrize(("method", "shares_libraries"), [("env-modules", True), ("conda", False)])
+@pytest.mark.slow
 def test_a_job_imports_the_installed_package(method, shares_libraries, project, tmp_path):
     for name in ("installed", "other"):
         venv.create(tmp_path / name, symlinks=True)

@@ -7,6 +7,7 @@ import sys
 from importlib.metadata import version
 
 import numpy as np
+import pytest
 
 from sparsemeta.estimators.registry import THESIS_METHODS
 from sparsemeta.simulation import provenance, results
@@ -69,6 +70,7 @@ def test_the_record_names_the_commit_and_owns_up_to_edits(fresh, monkeypatch):
     assert provenance.provenance()["commit"] == f"{commit}-dirty"
 
 
+@pytest.mark.slow
 def test_sparsemeta_study_finds_the_packaged_config_from_anywhere(tmp_path):
     target = "reports/smoke/performance.parquet"
     study = [sys.executable, "-m", "sparsemeta", "study", "--dry-run"]
@@ -83,6 +85,7 @@ def test_sparsemeta_study_finds_the_packaged_config_from_anywhere(tmp_path):
     assert "profiles/default" in done.stderr
 
 
+@pytest.mark.slow
 def test_another_workflow_can_use_this_one_as_a_module(project, tmp_path):
     (tmp_path / "Snakefile").write_text(
         f"""

@@ -35,6 +35,7 @@ def advice():
     return sparsemeta.advise(APART, "MH,DL", interval="hksj,wald", replicates=1000)
 
 
+@pytest.mark.slow
 def test_trusts_an_interval_that_is_nearly_exact_and_not_one_that_ignores_heterogeneity(advice):
     assert ("DL", "hksj") in advice.trusted
     verdicts = advice.to_frame().groupby(["method", "interval"])["verdict"].first()
@@ -183,6 +184,7 @@ def test_the_command_says_why_there_is_no_advice(tmp_path, rows, flags, message)
     assert message in result.stderr
 
 
+@pytest.mark.slow
 def test_the_report_embeds_the_advice(tmp_path, monkeypatch):
     monkeypatch.setattr("sparsemeta.analysis.advice.api.CANDIDATES", ("MH",))
     sparsemeta.fit("transplant", "MH").report(tmp_path / "page.html", advise=True)

@@ -25,6 +25,7 @@ def texts_of(figure):
     return [" ".join(text.get_text().split()) for text in figure.texts]
 
 
+@pytest.mark.slow
 def test_the_word_file(result, tmp_path):
     result.report(tmp_path / "review.docx", table="asymmetry")
     document = docx.Document(tmp_path / "review.docx")
@@ -120,6 +121,7 @@ def test_the_methods_paragraph_tells_of_each_option(document, method, options, w
 
 
 @pytest.mark.parametrize("measure", ["RR", "OR", "RD"])
+@pytest.mark.slow
 def test_all_methods_are_fitted_described_and_cited(document, measure):
     result = sparsemeta.fit(TRIALS, "all", measure=measure, subgroup="site", moderator="dose")
     contents = document(result)

@@ -17,6 +17,7 @@ NAMES = [
 @pytest.mark.parametrize(
     ("ending", "start"), [("png", b"\x89PNG"), ("PDF", b"%PDF"), ("svg", b"<?xml")]
 )
+@pytest.mark.slow
 def test_plot_formats(run, trials, tmp_path, ending, start):
     path = tmp_path / f"forest.{ending}"
     result = run("fit", trials("B; 0/9 0/9", NAMES), "--method", "DL", "--plot", path)
@@ -25,6 +26,7 @@ def test_plot_formats(run, trials, tmp_path, ending, start):
 
 
 @pytest.mark.parametrize(("k", "measure"), [(3, "RD"), (100, "RR")])
+@pytest.mark.slow
 def test_no_text_overlaps_or_leaves_the_plot(k, measure):
     events = np.random.default_rng(1).poisson(1.5, (2, k))
     names = [*NAMES, *(f"Trial {i}" for i in range(k - 3))]
@@ -42,11 +44,13 @@ def test_no_text_overlaps_or_leaves_the_plot(k, measure):
     ("shorthand", "words"),
     [("0/5 0/5; 0/9 0/9", "No method gives an estimate"), ("1/60 4/60", "from one trial")],
 )
+@pytest.mark.slow
 def test_a_report_on_data_that_cannot_be_pooled(trials, tmp_path, shorthand, words):
     sparsemeta.fit(trials(shorthand)).report(tmp_path / "report.html")
     assert words in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_the_report_in_a_browser(run, trials, tmp_path):
     from playwright.sync_api import Error, sync_playwright
 
@@ -84,6 +88,7 @@ def test_a_character_in_no_font_is_mentioned_once(trials, tmp_path):
     assert figure._repr_png_().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 def test_advice_in_the_report(run, tmp_path, monkeypatch):
     monkeypatch.setattr("sparsemeta.analysis.advice.api._USUAL_REPLICATES", (100, 100))
     monkeypatch.setattr("sparsemeta.analysis.advice.api.CANDIDATES", ("DL", "MH"))

@@ -57,6 +57,7 @@ def test_agrees_with_a_long_markov_chain(exact):
 
 @pytest.mark.parametrize("measure", ["RR", "OR"])
 @pytest.mark.parametrize(("k", "replicates"), [(2, 300), (5, 150), (40, 20)])
+@pytest.mark.slow
 def test_always_answers_and_exchanging_the_arms_only_changes_signs(measure, k, replicates):
     tables = awkward_tables(k, replicates)
     found, mirrored = fit(tables, measure=measure), fit(tables.swapped(), measure=measure)

@@ -70,6 +70,7 @@ def values(fit, *fields):
 @pytest.mark.parametrize(
     "name", [*DATA, "crbsi", pytest.param("rosiglitazone_mi", marks=pytest.mark.slow)]
 )
+@pytest.mark.slow
 def test_each_named_prior_agrees_with_brute_force(case, name, measure):
     tables = Tables.of(*DATA[name]) if name in DATA else case(name)
     surface, count = surface_of(tables, measure)
@@ -110,6 +111,7 @@ OWN = {
 
 
 @pytest.mark.parametrize("name", DATA)
+@pytest.mark.slow
 def test_a_users_own_priors_agree_with_brute_force(name):
     """Under the heaviest tails a limit can be e^-200, so these compare probabilities."""
     tables = Tables.of(*DATA[name])
@@ -233,6 +235,7 @@ def test_the_drift_is_the_shift_of_the_weighted_mean_effect(place, theta):
 
 @pytest.mark.parametrize("measure", RATIOS)
 @pytest.mark.parametrize("prior", ["cautious", "bartos2023"])
+@pytest.mark.slow
 def test_the_kernel_agrees_with_its_plain_version(random_tables, measure, prior):
     tables = random_tables(4, 30, 5)
     fits = [fit(tables, measure, prior=prior) for fit in (fitted, uncompiled()(fitted))]
@@ -243,6 +246,7 @@ def test_the_kernel_agrees_with_its_plain_version(random_tables, measure, prior)
 @pytest.mark.parametrize("measure", RATIOS)
 @pytest.mark.parametrize("prior", ["cautious", "tied", "bartos2023"])
 @pytest.mark.parametrize("k", [1, 2, 3, 15])
+@pytest.mark.slow
 def test_any_data_give_an_estimate_that_changes_sign_with_the_arms(measure, prior, k):
     rng = np.random.default_rng(k)
     n1, n2 = rng.choice([1, 2, 10, 300, 2_000_000], (2, 150 if prior == "cautious" else 40, k))

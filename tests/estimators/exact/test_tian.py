@@ -67,6 +67,7 @@ def test_the_limits_match_a_fine_grid(fit, case, name, mid_p):
 
 
 @pytest.mark.parametrize("difference", [0.0, 0.03])
+@pytest.mark.slow
 def test_the_interval_covers_when_events_are_rare(fit, difference):
     rng, sizes, risks = np.random.default_rng(2), [20, 45, 90], np.array([0.002, 0.05, 0.01])
     ai, ci = (rng.binomial(sizes, risks + shift, (200, 3)) for shift in (difference, 0))

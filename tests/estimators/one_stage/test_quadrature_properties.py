@@ -62,6 +62,7 @@ def test_the_order_of_trials_changes_nothing(method):
     np.testing.assert_allclose(values(shuffled), values(fitted(method, tables)), 1e-5, 1e-6)
 
 
+@pytest.mark.slow
 def test_a_batch_equals_its_members(method):
     tables = awkward(12, 4, 300)
     members = [fitted(method, tables.map(lambda column, r=r: column[r])) for r in range(12)]

@@ -95,6 +95,7 @@ def test_too_few_scenarios_give_no_shares(spec_of, performance, tmp_path):
 
 @pytest.mark.parametrize("kind", LAYOUTS)
 @pytest.mark.parametrize(("value", "method"), [(0, "DL"), (np.nan, "DL"), (0, "SJ")])
+@pytest.mark.slow
 def test_a_run_with_one_result_or_none_is_drawn(spec_of, performance, kind, value, method):
     path = performance(lambda row: value, method=["DL"], k=[5], tau2=[0])
     spec = spec_of(kind=kind, where={"method": method}, **LAYOUTS[kind])
@@ -121,6 +122,7 @@ def test_a_zip_ranks_covering_intervals_then_misses_then_failures():
     assert ranked.covers.tolist() == [True, True, False, False, False]
 
 
+@pytest.mark.slow
 def test_a_zip_holds_the_intervals_that_were_scored(spec_of, tmp_path):
     cell = {factor: levels[0] for factor, levels in FULL_GRID.items()} | {"tau2": 1.0, "k": 10}
     generator, convention = "sparsemeta.studies.martin2020.generator", {"convention": "thesis"}

@@ -110,6 +110,7 @@ def test_a_forgotten_or_misspelt_column_is_named(spec_of, performance):
 
 
 @pytest.mark.parametrize(("value", "k"), [(0, 5), (np.nan, 5), (0, 99)])
+@pytest.mark.slow
 def test_one_point_or_none_gives_the_same_files_each_time(spec_of, performance, tmp_path, value, k):
     path = performance(lambda row: value, method=["DL"], k=[5])
     outputs = tmp_path / "figure.png", tmp_path / "figure.pdf"

@@ -20,6 +20,7 @@ def written(tmp_path_factory):
     return paths
 
 
+@pytest.mark.slow
 def test_every_printed_number_is_matched_or_has_a_known_cause(written):
     numbers = list(case_numbers(written.get))
     missed = [number for number in numbers if number.verdict is Verdict.NOT_REPLICATED]

@@ -89,6 +89,7 @@ def test_claims_leave_out_pmrm_where_the_thesis_did_not_fit_it(tmp_path):
     assert evidence.endswith("on part of its scenarios")
 
 
+@pytest.mark.slow
 def test_every_check_runs_and_has_a_control(tmp_path):
     metrics = [*(f"tau2_{m}" for m in ("bias", "mse", "zero", "median_bias")), "taup2_bias"]
     series = [(metric, None) for metric in (*metrics, "theta_bias", "theta_mse")]
@@ -102,6 +103,7 @@ def test_every_check_runs_and_has_a_control(tmp_path):
 
 
 @pytest.mark.parametrize(("table", "verdict"), [("8.4", YES), ("8.5", Verdict.CONTRADICTED)])
+@pytest.mark.slow
 def test_a_printed_ranking_passes_against_itself_only(tmp_path, table, verdict):
     run = make_run(tmp_path, series=[("tau2_mse", None)], risk=["very_rare_up"])
     places = printed.read("rankings").query("table == @table")[["sizes", "method", "rank"]]
@@ -121,6 +123,7 @@ def test_a_printed_ranking_passes_against_itself_only(tmp_path, table, verdict):
         (("HM", "ML", "HO", "SJ"), 1e-4, Verdict.NO_EVIDENCE, 1),
     ],
 )
+@pytest.mark.slow
 def test_advice_is_judged_by_visible_gaps(tmp_path, first, step, verdict, place):
     narrow = {"risk": ["rare_up"], "sizes": ["small"], "k": [50]}
     run = make_run(tmp_path, led_by(*first), step=step, **narrow, **SLICE)
@@ -128,6 +131,7 @@ def test_advice_is_judged_by_visible_gaps(tmp_path, first, step, verdict, place)
     assert rankings.recommendation_table(run).frame["place_of_thesis_choice"][0] == place
 
 
+@pytest.mark.slow
 def test_the_corrections_are_set_beside_the_results_as_run(tmp_path):
     settings = {"series": [*RANKED, ("theta_bias", None)], "risk": ["rare_null"], **SLICE}
     make_run(tmp_path, led_by("DL", "MM"), **settings)
@@ -150,6 +154,7 @@ def test_the_corrections_are_set_beside_the_results_as_run(tmp_path):
         ({"methods": ("DL",), "k": [5], "arm_ratio": [2.0]}, "No scenario of this run"),
     ],
 )
+@pytest.mark.slow
 def test_a_narrow_run_says_so_and_checks_nothing_it_lacks(tmp_path, settings, words):
     run = make_run(tmp_path, **settings, **SLICE)
     stems = [*(f"table_8_{n}" for n in range(1, 7)), "table_9_1", "sparsity", "realised_effects"]
@@ -165,6 +170,7 @@ def write_scorecard(directory, paper):
     Scorecard(paper, "Some run.").write(directory / "scorecard.json", directory / "replication.md")
 
 
+@pytest.mark.slow
 def test_the_front_page_lists_every_study_and_table(tmp_path):
     source, staged, snapshot = (tmp_path / name for name in ("thesis", "staged", "published"))
     make_run(source, series=[])

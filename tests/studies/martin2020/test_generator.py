@@ -30,6 +30,7 @@ def test_the_design_has_2520_scenarios_of_which_1848_differ():
 
 
 @pytest.mark.parametrize(("risk", "sizes"), PRINTED.groupby(["risk", "sizes"]).groups)
+@pytest.mark.slow
 def test_sparsity_matches_the_printed_tables_within_monte_carlo_error(risk, sizes):
     # Cells that share a stream are no more evidence than one of them.
     distributions = ["uniform"] if sizes in ("small", "medium") else FULL_GRID["size_dist"]

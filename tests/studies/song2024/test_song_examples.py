@@ -85,6 +85,7 @@ def test_the_second_order_variance_is_the_exact_one_to_that_order(measure):
 
 @pytest.mark.parametrize("correction", CORRECTIONS.values())
 @pytest.mark.parametrize("measure", ["RD", "RR", "OR"])
+@pytest.mark.slow
 def test_exchanging_the_arms_reverses_bcw(measure, correction):
     options = {"method": "BCW", "measure": measure, "correction": correction}
     swapped = {"ai": "ci", "n1i": "n2i", "ci": "ai", "n2i": "n1i"}

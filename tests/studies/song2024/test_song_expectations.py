@@ -80,6 +80,7 @@ def test_relative_bias_has_the_thesiss_reference_variance():
     )
 
 
+@pytest.mark.slow
 def test_a_small_run_gives_its_tables_and_scorecard(tmp_path):
     settings = {
         "means": "exact",
