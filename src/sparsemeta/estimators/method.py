@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
-from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from sparsemeta.core.errors import OptionError
 from sparsemeta.core.measures import RISK_MEASURES, measure_named
 from sparsemeta.estimators.parameters import Parameter
+from sparsemeta.support import locations
 
 if TYPE_CHECKING:
     from sparsemeta.core.fit import Fit
@@ -183,9 +183,9 @@ class BuiltIn(Method):
 
 
 def module_at(location: str) -> str:
-    return f"sparsemeta.estimators.{location.partition(':')[0]}"
+    return locations.module_of(f"estimators.{location}")
 
 
 def function_at(location: str) -> Callable[..., Any]:
     """Import module:function from within this package."""
-    return getattr(import_module(module_at(location)), location.partition(":")[2])
+    return locations.function_at(f"estimators.{location}")

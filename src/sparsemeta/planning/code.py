@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from sparsemeta.core.options import SOLVERS
 from sparsemeta.estimators import as_run, registry
 from sparsemeta.support import memory
 from sparsemeta.support.files import checksum
@@ -32,7 +33,7 @@ def of_module(module: str, reads: Iterable[Path] = ()) -> dict[str, Any]:
     found = _described([module], (_RUNNER,))
     if "sparsemeta.estimators.fitting" in memory.code(module, ignoring=(_RUNNER,))[1]:
         # Estimators are loaded by name, which no import statement reveals.
-        methods = [as_run.with_solver(m, s) for m in registry.METHODS for s in ("", "as-run")]
+        methods = [as_run.with_solver(m, s) for m in registry.METHODS for s in SOLVERS]
         found["estimators"] = memory.code(*sorted({method.module for method in methods}))[0]
     return found | {"files": {path.name: checksum(path) for path in reads}}
 
